@@ -1,0 +1,11 @@
+"""Type names shared by all numerical code."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+Cell = Mapping[str, Any]
+"""One point of a grid: the value of every parameter, swept or fixed."""

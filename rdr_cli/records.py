@@ -1,0 +1,74 @@
+"""Plain descriptions that travel from a problem, through the result file, to analysis and figures."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Kind = Literal["exact", "limit", "bound", "estimate", "guide", "scaling", "printed"]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A quantity recorded in each cell of each trial."""
+
+    name: str
+    label: str
+    binary: bool = False
+    stands_for: str | None = None  # the measure that this one bounds, where that one cannot be computed
+
+    def lower_bound(self) -> "Measure":
+        return Measure(f"{self.name}_lower_bound", f"{self.label}, lower bound", stands_for=self.name)
+
+    def upper_bound(self) -> "Measure":
+        return Measure(f"{self.name}_upper_bound", f"{self.label}, upper bound", stands_for=self.name)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A prediction over the grid.
+
+    With a `measure`, it predicts that measure's mean. Without one it is a threshold: its
+    value is a margin that changes sign where the transition is predicted. A `scaling`
+    curve is known only up to a constant, which is fitted to the data.
+    """
+
+    name: str
+    label: str
+    kind: Kind
+    measure: str | None = None
+    side: Literal["upper", "lower"] = "upper"  # of a bound
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({'fitted scaling' if self.kind == 'scaling' else self.kind})"
+
+
+Theory = dict[Curve, float]
+"""The predictions at one cell, best first."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The measures at one cell, and what supports them."""
+
+    values: dict[str, float]
+    evidence: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One element of a planar diagram."""
+
+    kind: Literal["region", "line", "guide", "image", "span", "dot", "text"]
+    points: list[list[float]]
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A planar diagram of one cell."""
+
+    title: str
+    shapes: list[Shape]
+
+
+SUCCESS = Measure("success", "Probability of success", binary=True)
