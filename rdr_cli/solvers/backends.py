@@ -1,0 +1,83 @@
+"""Calls to DAQP and CVXPY, with their statuses turned into answers or errors."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import daqp
+import numpy as np
+
+from rdr_cli.arrays import Array
+from rdr_cli.errors import SolverError
+from rdr_cli.solvers.tolerances import FEASIBILITY
+
+T = TypeVar("T")
+
+UNBOUNDED = 1e30  # DAQP's infinity
+ACTIVE, EQUALITY = 1, 5  # DAQP's constraint flags
+_ELIMINATE_FROM = 128  # variables; below this, eliminating equalities costs more than it saves
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "CLARABEL": {"tol_gap_abs": FEASIBILITY, "tol_gap_rel": FEASIBILITY, "tol_feas": FEASIBILITY},
+    "SCIPY": {},
+    "SCS": {"eps_abs": FEASIBILITY, "eps_rel": FEASIBILITY},
+}
+
+
+def quadratic_program(
+    rows: Array,
+    lower: Array,
+    upper: Array,
+    flags: Array | None = None,
+    hessian: Array | None = None,
+    cost: Array | None = None,
+) -> tuple[Array, Array]:
+    """Minimise ½xᵀHx + costᵀx with lower ≤ rows·x ≤ upper; returns x and the multipliers.
+
+    With neither Hessian nor cost, DAQP finds the shortest feasible x; with a cost alone it
+    solves the linear program. Bounds beyond the number of rows come first and apply to x itself.
+    Unless it reports an optimum, its outputs are uninitialised memory: an infeasible program
+    yields no certificate, so callers pose programs that are always feasible.
+    """
+    solution, _, flag, details = daqp.solve(
+        hessian,
+        cost,
+        np.ascontiguousarray(rows),
+        upper,
+        lower,
+        np.zeros(len(upper), np.intc) if flags is None else flags,
+        primal_tol=FEASIBILITY,
+        iter_limit=1000 + 20 * len(upper),
+        eq_reduction=0 if rows.shape[1] >= _ELIMINATE_FROM else -1,
+    )
+    if flag != 1:
+        raise SolverError(f"DAQP ended with exit flag {flag}")
+    return solution, details["lam"]
+
+
+def solve_with_cvxpy(problem: Any, backend: str = "CLARABEL") -> None:
+    """Solve in place. An inaccurate status is let through, because the caller checks the answer."""
+    import cvxpy as cp
+
+    settings = dict(_SETTINGS[backend])
+    if backend == "SCIPY":
+        tolerances = {"primal_feasibility_tolerance": FEASIBILITY, "dual_feasibility_tolerance": FEASIBILITY}
+        settings["scipy_options"] = {"method": "highs-ds", **tolerances}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            problem.solve(solver=backend, warm_start=False, **settings)
+    except cp.SolverError as error:
+        raise SolverError(f"{backend} failed") from error
+    if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+        raise SolverError(f"{backend} ended as {problem.status}")
+
+
+def as_linear_program(method: Callable[[str], T]) -> list[Callable[[], T]]:
+    """`method` on HiGHS, which ends on a vertex, then on Clarabel, which keeps tiny coefficients."""
+    return [partial(method, "SCIPY"), partial(method, "CLARABEL")]
+
+
+def as_conic_program(method: Callable[[str], T]) -> list[Callable[[], T]]:
+    """`method` on Clarabel, then on SCS."""
+    return [partial(method, "CLARABEL"), partial(method, "SCS")]

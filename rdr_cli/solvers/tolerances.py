@@ -1,0 +1,39 @@
+"""Every tolerance of the solvers. All are relative to the size of the data."""
+
+# A vector counts as null, and a margin as a tie, below this. Exact ties come out near 1e-14;
+# a continuous ensemble lands this close to one about once in 1e8 solves.
+TIE = 1e-9
+
+# What rounding can contribute to an inner product; a certificate must clear it.
+ROUNDING = 1e-13
+
+# Gap allowed between the upper and lower bounds that certify a value.
+ACTIVE_SET_GAP = 1e-9
+INTERIOR_POINT_GAP = 1e-6  # Clarabel stops short of the face
+
+# Constraint violation at which DAQP, HiGHS and Clarabel stop. Their defaults (1e-6 to 1e-8)
+# are too loose to tell a tie.
+FEASIBILITY = 1e-10
+
+# A Cholesky pivot of unit columns below this may be a rounded zero, so the SVD decides.
+SUSPECT_PIVOT = 1e-3
+
+# Singular values below this share of the largest are dropped from a row space.
+RANK = 1e-12
+
+# Added to a Gram matrix that is meant to be singular; just above its rounding error.
+RIDGE = 1e-13
+
+# The quick ℓ1 program draws its bounds in by SHRINK, so that ties are plainly infeasible, and gains
+# a slack variable of weight SLACK, so that it always has a solution. SLACK² must be far below SHRINK
+# and above DAQP's singularity threshold, 3.7e-11. Margins under SHRINK go to the next method.
+SHRINK = 1e-4
+SLACK = 2e-4
+
+# A general convex function is tilted by TILT times its slope to expose ties, and its minimiser has
+# moved if it is MOVED times the point's length away. A non-sharp unique minimum moves by about TILT.
+TILT = 1e-5
+MOVED = 1e-3
+
+# Dual entries this close to their bound mark the columns that an optimal fit may use.
+ACTIVE = 1e-6
