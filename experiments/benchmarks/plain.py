@@ -5,6 +5,7 @@ its answer. Each function named for a problem builds that model and solves it. N
 and recovery is judged by comparing with the signal, so a tie goes whichever way the solver takes it.
 """
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -20,7 +21,8 @@ NEGLIGIBLE = 1e-5  # well above Clarabel's default accuracy of 1e-8
 
 def solve(model: Model) -> float:
     problem, answer = model
-    problem.solve(solver=cp.CLARABEL)
+    with warnings.catch_warnings(action="ignore"):  # of an inaccurate status, which is common and harmless
+        problem.solve(solver=cp.CLARABEL, max_threads=1)  # more threads only add CPU time
     return float(answer())
 
 
@@ -29,9 +31,9 @@ def close(estimate: Array, truth: Array) -> bool:
 
 
 def orthant_model(matrix: Any) -> Model:
-    point = cp.Variable(matrix.shape[1], nonneg=True)
-    problem = cp.Problem(cp.Maximize(cp.sum(point)), [matrix @ point == 0, cp.sum(point) <= 1])
-    return problem, lambda: problem.value < 0.5
+    """By the distance, because Clarabel breaks down on the feasibility program at large sizes."""
+    problem, distance = simplex_model(matrix)
+    return problem, lambda: distance() > NEGLIGIBLE
 
 
 def simplex_model(matrix: Any) -> Model:

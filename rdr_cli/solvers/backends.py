@@ -10,18 +10,25 @@ import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
-from rdr_cli.solvers.tolerances import FEASIBILITY
+from rdr_cli.solvers.tolerances import FEASIBILITY, FIXED_POINT
 
 T = TypeVar("T")
 
 UNBOUNDED = 1e30  # DAQP's infinity
-ACTIVE, EQUALITY = 1, 5  # DAQP's constraint flags
+ACTIVE, AT_LOWER, EQUALITY = 1, 2, 5  # DAQP's constraint flags, which add
+_FLAG_BY_SIGN = np.array([0, ACTIVE, ACTIVE + AT_LOWER], np.intc)
 _ELIMINATE_FROM = 128  # variables; below this, eliminating equalities costs more than it saves
 
 _SETTINGS: dict[str, dict[str, Any]] = {
-    "CLARABEL": {"tol_gap_abs": FEASIBILITY, "tol_gap_rel": FEASIBILITY, "tol_feas": FEASIBILITY},
+    "CLARABEL": {
+        "tol_gap_abs": FEASIBILITY,
+        "tol_gap_rel": FEASIBILITY,
+        "tol_feas": FEASIBILITY,
+        "max_threads": 1,  # its pool is its own, beyond the reach of BLAS limits
+    },
     "SCIPY": {},
-    "SCS": {"eps_abs": FEASIBILITY, "eps_rel": FEASIBILITY},
+    # SCS takes 100,000 iterations by default, and many seconds, where it cannot reach this accuracy.
+    "SCS": {"eps_abs": FEASIBILITY, "eps_rel": FEASIBILITY, "max_iters": 5000},
 }
 
 
@@ -48,12 +55,18 @@ def quadratic_program(
         lower,
         np.zeros(len(upper), np.intc) if flags is None else flags,
         primal_tol=FEASIBILITY,
+        eta_prox=FIXED_POINT,
         iter_limit=1000 + 20 * len(upper),
         eq_reduction=0 if rows.shape[1] >= _ELIMINATE_FROM else -1,
     )
     if flag != 1:
         raise SolverError(f"DAQP ended with exit flag {flag}")
     return solution, details["lam"]
+
+
+def active_flags(multipliers: Array) -> Array:
+    """Flags that start DAQP from the constraints that have these multipliers."""
+    return _FLAG_BY_SIGN[np.sign(multipliers).astype(np.intp)]
 
 
 def solve_with_cvxpy(problem: Any, backend: str = "CLARABEL") -> None:

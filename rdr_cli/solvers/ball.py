@@ -8,8 +8,8 @@ import scipy
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Optimum, Verdict, first_certified
-from rdr_cli.solvers.linear import length, magnitude, row_sizes
+from rdr_cli.solvers.certified import Optimum, Verdict, as_given_or_whitened, first_certified
+from rdr_cli.solvers.linear import length, magnitude
 from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, RANK, ROUNDING, TIE
 
 _LOG_RANGE = (-80.0, 80.0)  # brackets the multiplier's logarithm for any matrix with entries up to 1
@@ -24,45 +24,48 @@ def embeds_ball(matrix: Array, radius: float, solver: str = "fast") -> Verdict:
 
     The certificate w has Πᵀw equal to the projection of e₁ on the row space.
     """
-    rows = row_sizes(matrix)
-    matrix = matrix / rows[:, None]
     axis = centre(matrix.shape[1])
 
-    def judge(dual: Array) -> Verdict | None:
-        shadow = dual @ matrix
-        if length(matrix @ (axis - shadow)) > TIE:
+    def judge(rows: Array, dual: Array, null: float) -> Verdict | None:
+        shadow = dual @ rows
+        if length(rows @ (axis - shadow)) > null * (length(rows.ravel()) or 1.0):
             return None
-        if length(shadow) > radius + TIE:
-            return Verdict(True, certificate=dual / rows)
-        return Verdict(False, null_vector=axis - shadow)
+        if length(shadow) <= radius + TIE:
+            return Verdict(False, null_vector=axis - shadow)
+        # Any w bounds the distance from below by (Πᵀw)₁/‖Πᵀw‖.
+        return Verdict(True, certificate=dual) if shadow[0] > radius * length(shadow) else None
 
-    def by_cvxpy(backend: str) -> Verdict | None:
-        import cvxpy as cp
+    def by_least_squares(rows: Array, null: float) -> Verdict | None:
+        return judge(rows, np.linalg.lstsq(rows.T, axis, rcond=RANK)[0], null)
 
-        point = cp.Variable(len(axis))
-        null = matrix @ point == 0
-        backends.solve_with_cvxpy(cp.Problem(cp.Minimize(cp.sum_squares(point - axis) / 2), [null]), backend)
-        return judge(null.dual_value)
+    def carefully(rows: Array) -> Verdict:
+        def by_cvxpy(backend: str) -> Verdict | None:
+            import cvxpy as cp
 
-    return first_certified(
-        "embedding of a ball",
-        solver,
-        [lambda: judge(np.linalg.lstsq(matrix.T, axis, rcond=RANK)[0])],
-        backends.as_conic_program(by_cvxpy),
-    )
+            point = cp.Variable(len(axis))
+            null = rows @ point == 0
+            backends.solve_with_cvxpy(
+                cp.Problem(cp.Minimize(cp.sum_squares(point - axis) / 2), [null]), backend
+            )
+            return judge(rows, null.dual_value if len(rows) else np.empty(0), TIE)
+
+        plain = backends.as_conic_program(by_cvxpy)
+        return first_certified("embedding of a ball", solver, [lambda: by_least_squares(rows, TIE)], plain)
+
+    return as_given_or_whitened(matrix, solver, lambda rows: by_least_squares(rows, ROUNDING), carefully)
 
 
 def bracket(matrix: Array, radius: float, step: Array, dual: Array, order: int, gap: float) -> Optimum | None:
     """The ℓ₁ or ℓ₂ minimum, if t = e₁ − step and the bound (aᵀw − α‖Πᵀw‖)/‖w‖* agree on it (a = Πe₁)."""
     first = matrix[:, 0]
     step = step * min(1.0, radius / (length(step) or 1.0))
-    image = first - matrix @ step
+    image = first - matrix.dot(step)
     if order == 1:
         upper, size, dual = float(np.abs(image).sum()), np.abs(first).sum(), dual / magnitude(dual)
     else:
         upper, size, dual = length(image), length(first), dual / (length(dual) or 1.0)
-    lower = first @ dual - radius * length(dual @ matrix)
-    if lower > 0 and upper - lower <= gap * size:
+    lower = max(first.dot(dual) - radius * length(dual.dot(matrix)), 0.0)
+    if upper - lower <= gap * size + ROUNDING:
         point = -step
         point[0] += 1
         return Optimum(upper, point, dual)
@@ -116,6 +119,8 @@ def max_on_ball(matrix: Array, radius: float) -> Optimum:
 
     For each μ > σ₁², its square is at most μα² + Σσ²c²μ/(μ − σ²), which certifies the answer.
     """
+    if not matrix.any():
+        return Optimum(0.0, centre(matrix.shape[1]))
     scale = magnitude(matrix)
     _, values, right = np.linalg.svd(matrix / scale, full_matrices=False)
     squares, pull = values**2, values**2 * right[:, 0]
@@ -129,6 +134,6 @@ def max_on_ball(matrix: Array, radius: float) -> Optimum:
     point = centre(matrix.shape[1]) + step @ right
     value = length(matrix @ point / scale)
     bound = np.sqrt((squares[0] + shift) * (radius**2 + pull @ (right[:, 0] / (gaps + shift))))
-    if values[0] > 0 and abs(bound - value) > ACTIVE_SET_GAP * values[0]:
+    if abs(bound - value) > ACTIVE_SET_GAP * values[0]:
         raise SolverError("σmax on a ball: the bounds do not meet")
     return Optimum(scale * value, point)

@@ -8,13 +8,15 @@ import numpy as np
 import scipy
 
 from rdr_cli.arrays import Array
+from rdr_cli.errors import SolverError
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.ball import bracket, by_cvxpy, zero_minimum
 from rdr_cli.solvers.certified import Optimum, WarmStart, first_certified
-from rdr_cli.solvers.linear import length, magnitude
+from rdr_cli.solvers.linear import length, magnitude, nonzero
 from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, RIDGE, ROUNDING
 
 _PIVOT_ROUNDS = 25  # block pivoting usually settles in two or three, but can cycle
+_PINNED_SHARE = 0.7
 
 
 def l1_min_on_ball(
@@ -23,24 +25,22 @@ def l1_min_on_ball(
     scale = magnitude(matrix)
     matrix = matrix / scale
     gram = matrix @ matrix.T
-    gram.flat[:: len(gram) + 1] += RIDGE  # rows may be dependent
+    gram.flat[:: len(gram) + 1] = nonzero(gram.diagonal()) * (1 + RIDGE)  # rows may be dependent, or zero
+    first = matrix[:, 0].copy()
     warm = warm or WarmStart()
 
-    def judge(dual: Array) -> Optimum | None:
-        return bracket(matrix, radius, dual @ matrix, dual, 1, ACTIVE_SET_GAP)
+    def from_guess(signs: Array) -> Optimum | None:
+        dual, warm.active = _pivot(gram, first, radius, signs)
+        return bracket(matrix, radius, dual.dot(matrix), dual, 1, ACTIVE_SET_GAP)
 
     def by_pivoting() -> Optimum | None:
-        known = warm.active is not None and len(warm.active) >= len(matrix)
-        signs = warm.active[: len(matrix)] if warm.active is not None and known else np.sign(matrix[:, 0])
-        dual, warm.active = _pivot(gram, matrix[:, 0], radius, signs)
-        return judge(dual)
+        guess = warm.active
+        best = from_guess(np.sign(first) if guess is None or len(guess) < len(first) else guess[: len(first)])
+        # A value within the gap may be an exact zero, which is for the next method to say.
+        return best if best is not None and best.value > ACTIVE_SET_GAP * len(first) else None
 
     def by_root_finding() -> Optimum | None:
-        dual = _bisect_bound(matrix, gram, radius)
-        dual, warm.active = _pivot(
-            gram, matrix[:, 0], radius, np.trunc(dual / magnitude(dual) * (1 + ACTIVE_SET_GAP))
-        )
-        return judge(dual)
+        return from_guess(_signs_by_root_finding(matrix, gram, radius))
 
     def zero() -> Optimum | None:
         return zero_minimum(matrix, radius, solver)
@@ -59,35 +59,40 @@ def _pivot(gram: Array, first: Array, radius: float, signs: Array) -> tuple[Arra
         free = (signs == 0).nonzero()[0]
         dual, slope = np.zeros(len(signs)), signs.copy()
         if len(free):
-            rows = gram[free]
-            solved = np.linalg.solve(rows[:, free], np.array([first[free], rows @ signs]).T)
-            dual[free], slope[free] = solved[:, 0], -solved[:, 1]
-        room, growth = radius**2 - first @ dual, slope @ gram @ slope
+            rows = gram.take(free, axis=0)
+            solved = np.linalg.solve(rows.take(free, axis=1), np.array([first[free], -rows.dot(signs)]).T)
+            dual[free], slope[free] = solved.T
+        room, growth = radius**2 - first.dot(dual), slope.dot(gram).dot(slope)
         if room <= 0:  # too many are free: pin the largest
-            signs = signs + np.sign(dual) * (np.abs(dual) > 0.7 * np.abs(dual).max())
+            signs = signs + np.sign(dual) * (np.abs(dual) > _PINNED_SHARE * magnitude(dual))
             continue
         if growth <= 0:
             break
         bound = (room / growth) ** 0.5
         dual += bound * slope
-        released = signs * (first - gram @ dual) < -ROUNDING
-        pinned = np.abs(dual) > bound * (1 + ROUNDING)
-        if not (released | pinned).any():
+        kept = signs * (first - gram.dot(dual)) > 0
+        updated = np.sign(dual) * (kept | (np.abs(dual) > bound * (1 + ROUNDING)))
+        if not np.count_nonzero(updated - signs):
             break
-        signs = np.where(pinned, np.sign(dual), signs * ~released)
+        signs = updated
     return dual, signs
 
 
-def _bisect_bound(matrix: Array, gram: Array, radius: float) -> Array:
+def _signs_by_root_finding(matrix: Array, gram: Array, radius: float) -> Array:
     """Find λ by Brent's method, with one box-constrained program a step. Slower, but it cannot cycle."""
-    first, no_rows = matrix[:, 0], np.empty((0, len(matrix)))
+    sizes = np.sqrt(gram.diagonal())  # DAQP's tolerances are absolute, so it gets rows of unit length
+    hessian, cost, no_rows = gram / np.outer(sizes, sizes), -matrix[:, 0] / sizes, np.empty((0, len(matrix)))
 
-    def dual_at(bound: float) -> Array:
-        box = np.full(len(matrix), bound)
-        return backends.quadratic_program(no_rows, -box, box, hessian=gram, cost=-first)[0] if bound else box
+    def solve(log_bound: float) -> tuple[Array, Array]:
+        box = np.exp(log_bound) * sizes
+        return backends.quadratic_program(no_rows, -box, box, hessian=hessian, cost=cost)
 
-    widest = magnitude(np.linalg.lstsq(matrix.T, np.eye(1, matrix.shape[1])[0])[0])
+    def excess(log_bound: float) -> float:
+        return length(solve(log_bound)[0] / sizes @ matrix) - radius
+
+    narrowest = radius / sizes.sum()
+    widest = magnitude(np.linalg.solve(hessian, cost) / sizes)
     try:
-        return dual_at(scipy.optimize.brentq(lambda b: length(dual_at(b) @ matrix) - radius, 0.0, 2 * widest))
+        return np.sign(solve(scipy.optimize.brentq(excess, np.log(narrowest / 2), np.log(2 * widest)))[1])
     except ValueError as error:
-        raise RuntimeError("no bound gives the dual the ball's radius") from error
+        raise SolverError("no bound gives the dual the ball's radius") from error

@@ -5,8 +5,8 @@ import numpy as np
 from rdr_cli.arrays import Array
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.certified import Optimum, first_certified
-from rdr_cli.solvers.linear import length, magnitude, row_space
-from rdr_cli.solvers.tolerances import ACTIVE, ACTIVE_SET_GAP, INTERIOR_POINT_GAP
+from rdr_cli.solvers.linear import length, magnitude, row_space, whitening
+from rdr_cli.solvers.tolerances import ACTIVE, ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUNDING
 
 
 def least_l1(design: Array, solution: Array, solver: str = "fast") -> Optimum:
@@ -14,11 +14,13 @@ def least_l1(design: Array, solution: Array, solver: str = "fast") -> Optimum:
 
     That choice is unique, so it does not depend on the method. The dual is max yᵀw, ‖Xᵀw‖∞ ≤ 1.
     """
-    rows, null_space = row_space(design)
-    if len(null_space) == 0 or not (rows @ solution).any():
-        solution = solution if len(null_space) == 0 else np.zeros_like(solution)
+    rows = whitening(design) @ design
+    if len(rows) == len(solution):
         return Optimum(float(np.abs(solution).sum()), solution)
+    rows /= magnitude(rows)
     scale = length(rows @ solution)
+    if scale <= ROUNDING * length(solution):
+        return Optimum(0.0, np.zeros(len(solution)))
     target = rows @ solution / scale
 
     def judge(fit: Array, dual: Array, gap: float) -> Optimum | None:

@@ -8,9 +8,13 @@ import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
+from rdr_cli.solvers.linear import row_sizes, whitening
 
 T = TypeVar("T")
 Method = Callable[[], T | None]
+
+# SciPy's nnls and brentq raise RuntimeError at their iteration limits.
+_BREAKDOWNS = (np.linalg.LinAlgError, RuntimeError, SolverError)
 
 
 @dataclass(frozen=True)
@@ -51,9 +55,33 @@ def first_certified(what: str, solver: str, fast: Sequence[Method[T]], plain: Se
     for method in plain if solver == "cvxpy" else (*fast, *plain):
         try:
             answer = method()
-        except (np.linalg.LinAlgError, RuntimeError, SolverError) as error:
+        except _BREAKDOWNS as error:
             reason = str(error)
             continue
         if answer is not None:
             return answer
     raise SolverError(f"{what}: {reason}")
+
+
+def as_given_or_whitened(
+    matrix: Array,
+    solver: str,
+    quickly: Callable[[Array], Verdict | None],
+    carefully: Callable[[Array], Verdict],
+) -> Verdict:
+    """A verdict that depends only on the null space, with evidence for `matrix` itself.
+
+    `quickly` gets the matrix with its rows balanced, and may decline. `carefully` then gets one with
+    the same null space and well-conditioned rows, on which a tolerance means what it says.
+    """
+    if solver != "cvxpy":
+        rows = row_sizes(matrix)
+        try:
+            verdict = quickly(matrix / rows[:, None])
+        except _BREAKDOWNS:
+            verdict = None
+        if verdict is not None:
+            return verdict if verdict.certificate is None else Verdict(True, verdict.certificate / rows)
+    mixing = whitening(matrix)
+    verdict = carefully(mixing @ matrix)
+    return verdict if verdict.certificate is None else Verdict(True, verdict.certificate @ mixing)

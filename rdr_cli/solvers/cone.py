@@ -11,7 +11,7 @@ import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.solvers import backends, hull
-from rdr_cli.solvers.certified import Verdict, first_certified
+from rdr_cli.solvers.certified import Verdict, WarmStart, as_given_or_whitened, first_certified
 from rdr_cli.solvers.linear import column_norms, dependence, length, nonzero, row_sizes, row_space
 from rdr_cli.solvers.tolerances import ROUNDING, TIE
 
@@ -29,43 +29,71 @@ def embeds_cone(matrix: Array, cone: Cone | None = None, solver: str = "fast") -
 
     The certificate w has (Πg)ᵀw > 0 for every generator g, and Πᵀw ⟂ the lineality space.
     """
-    rows = row_sizes(matrix)
-    matrix = matrix / rows[:, None]
-    norms = column_norms(matrix)
-    # An image is measured against the terms that formed it, so a cancellation stays small.
-    sizes = nonzero(norms if cone is None else norms @ np.abs(cone.generators))
-    points = images = (matrix if cone is None else matrix @ cone.generators) / sizes
-    lines = np.empty((len(matrix), 0))
-    if cone is not None:
-        line_sizes = nonzero(norms @ np.abs(cone.lineality))
-        lines = matrix @ cone.lineality / line_sizes
-        if (lost := dependence(lines)) is not None:
-            return Verdict(False, null_vector=cone.lineality @ (lost / line_sizes))
-    if images.shape[1] == 0:
-        return Verdict(True, certificate=np.zeros(len(matrix)))
-    span = np.linalg.qr(lines)[0] if lines.size else lines
-    if lines.size:
-        points = images - span @ (span.T @ images)
 
-    def judge(weights: Array, direction: Array) -> Verdict | None:
-        if length(points @ weights) <= TIE:
-            if cone is None:
-                return Verdict(False, null_vector=weights / sizes)
-            along = np.linalg.lstsq(lines, -images @ weights)[0] / line_sizes
-            return Verdict(False, null_vector=cone.generators @ (weights / sizes) + cone.lineality @ along)
-        direction = direction - span @ (span.T @ direction)
-        if (direction @ images).min() > ROUNDING * length(direction):
-            return Verdict(True, certificate=direction / rows)
+    def quickly(balanced: Array) -> Verdict | None:
+        image = _Image(balanced, cone, ROUNDING)
+        if image.points.size == 0 or image.lost_line() is not None:
+            return None
+        return hull.by_daqp(image.points, image.judge, WarmStart())
+
+    def carefully(whitened: Array) -> Verdict:
+        image = _Image(whitened, cone, TIE)
+        if (line := image.lost_line()) is not None:
+            return Verdict(False, null_vector=line)
+        count = image.points.shape[1]
+        if count == 0:
+            return Verdict(True, certificate=np.zeros(len(whitened)))
+        if len(whitened) == 0:
+            return image.failure(np.eye(1, count)[0])
+        return first_certified(
+            "embedding of a cone",
+            solver,
+            hull.fast_methods(image.points, image.judge, None),
+            backends.as_linear_program(lambda name: image.judge(*hull.by_linear_program(image.points, name))),
+        )
+
+    return as_given_or_whitened(matrix, solver, quickly, carefully)
+
+
+class _Image:
+    """A cone under a matrix. Its `points` are the generators' images, modulo those of the lines."""
+
+    def __init__(self, matrix: Array, cone: Cone | None, null: float) -> None:
+        self.cone, self.null = cone, null
+        norms = column_norms(matrix)
+        if cone is None:
+            self.sizes = nonzero(norms)
+            self.points = self.images = matrix / self.sizes
+            return
+        # An image is measured against the terms that formed it, so a cancellation stays small.
+        self.sizes = nonzero(norms @ np.abs(cone.generators))
+        self.line_sizes = nonzero(norms @ np.abs(cone.lineality))
+        self.images = matrix @ cone.generators / self.sizes
+        self.lines = matrix @ cone.lineality / self.line_sizes
+        self.span = np.linalg.qr(self.lines)[0]
+        self.points = self.images - self.span @ (self.span.T @ self.images)
+
+    def lost_line(self) -> Array | None:
+        if self.cone is None or (lost := dependence(self.lines)) is None:
+            return None
+        return self.cone.lineality @ (lost / self.line_sizes)
+
+    def failure(self, weights: Array) -> Verdict:
+        if self.cone is None:
+            return Verdict(False, null_vector=weights / self.sizes)
+        along = np.linalg.lstsq(self.lines, -self.images @ weights)[0] / self.line_sizes
+        edge = self.cone.generators @ (weights / self.sizes)
+        return Verdict(False, null_vector=edge + self.cone.lineality @ along)
+
+    def judge(self, weights: Array, direction: Array) -> Verdict | None:
+        distance = length(self.points @ weights)
+        if distance <= self.null:
+            return self.failure(weights)
+        if self.cone is not None:
+            direction = direction - self.span @ (self.span.T @ direction)
+        if distance > TIE and (direction @ self.images).min() > ROUNDING * length(direction):
+            return Verdict(True, certificate=direction)
         return None
-
-    if len(matrix) == 0:
-        return first_certified("cone", "fast", [lambda: judge(np.eye(points.shape[1])[0], np.empty(0))], [])
-    return first_certified(
-        "embedding of a cone",
-        solver,
-        hull.fast_methods(points, judge, None),
-        backends.as_linear_program(lambda backend: judge(*hull.by_linear_program(points, backend))),
-    )
 
 
 def cone_of(points: Array) -> Cone:
@@ -79,13 +107,13 @@ def cone_of(points: Array) -> Cone:
         on_lines |= column_norms(rest.T) <= TIE
         others = np.flatnonzero(~on_lines)
         nearest = hull.nearest_point(rest[others].T) if len(others) else None
-        if nearest is None or nearest.value > 0:
+        if nearest is None or nearest.value > TIE:
             return Cone(points[others].T, basis.T)
         on_lines[others[nearest.point > TIE]] = True
 
 
 def l1_descent_cone(signs: Array, nonnegative: bool = False) -> Cone:
-    """The directions in which ‖x‖₁ does not grow at a nonzero x with these signs (keeping x ≥ 0, if asked)."""
+    """The directions in which ‖x‖₁ does not grow at an x ≠ 0 with these signs (keeping x ≥ 0, if asked)."""
     axes = np.eye(len(signs))
     support = axes[:, signs != 0] * signs[signs != 0]
     off = axes[:, signs == 0]

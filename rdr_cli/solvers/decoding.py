@@ -9,8 +9,17 @@ from rdr_cli.arrays import Array
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.certified import Verdict, first_certified
 from rdr_cli.solvers.l1_recovery import recovers
-from rdr_cli.solvers.linear import column_norms, dependence, length, nonzero, row_sizes
-from rdr_cli.solvers.tolerances import ROUNDING, SUSPECT_PIVOT, TIE
+from rdr_cli.solvers.linear import (
+    column_norms,
+    dependence,
+    largest,
+    length,
+    nonzero,
+    plainly_independent,
+    row_sizes,
+    whitening,
+)
+from rdr_cli.solvers.tolerances import CLEARANCE, SUSPECT_PIVOT, TIE
 
 
 class ParityChecks:
@@ -39,16 +48,20 @@ class ParityChecks:
     def matrix(self, rows: int) -> Array:
         """The checks for the first `rows` rows, which must have full column rank."""
         total, message = self.codebook.shape
-        checks = self.basis[:rows, message + total - rows :].T
-        # A symbol that no check covers must have a zero column, not one of rounding errors.
-        return checks * (column_norms(checks) > TIE)
+        return _covering(self.basis[:rows, message + total - rows :].T)
+
+
+def _covering(checks: Array) -> Array:
+    """A symbol that no check covers must have a zero column, not one of rounding errors."""
+    return checks * (column_norms(checks) > TIE)
 
 
 def _lost_message(codebook: Array) -> Array | None:
-    balanced = codebook / row_sizes(codebook)[:, None]
-    norms = nonzero(column_norms(balanced))
-    lost = dependence(balanced / norms)
-    return None if lost is None else lost / norms
+    columns = row_sizes(codebook.T)
+    balanced = codebook / columns
+    balanced /= nonzero(column_norms(balanced.T))[:, None]
+    lost = dependence(balanced)
+    return None if lost is None else lost / columns
 
 
 def decodes(codebook: Array, error: Array, solver: str = "fast") -> Verdict:
@@ -57,48 +70,69 @@ def decodes(codebook: Array, error: Array, solver: str = "fast") -> Verdict:
     The certificate v is in codeword space: Cᵀv = 0, v = sign(error) on the errors, |v| < 1 elsewhere.
     The null vector u is in message space: the true message plus a small multiple of u fits as well.
     """
-    signs = np.sign(error)
-    clean = signs == 0
-    if (lost := _lost_message(codebook[clean])) is not None:
-        return Verdict(False, null_vector=lost if signs @ codebook @ lost >= 0 else -lost)
-    if clean.all():
-        return Verdict(True, certificate=np.zeros(len(signs)))
-    norms = column_norms(codebook)
-    unit = codebook / norms
+    signs = np.sign(error, dtype=float)
+    norms = nonzero(column_norms(codebook))
+    mixing = np.diag(1 / norms)
+    if not plainly_independent(codebook / norms):
+        mixing = whitening(codebook.T).T
+        if mixing.shape[1] < len(mixing):
+            return Verdict(False, null_vector=_lost_message(codebook))
+    instance = _Instance(codebook @ mixing, signs)
+    verdict = first_certified(
+        "ℓ1 decoding",
+        solver,
+        [instance.by_parity_checks],
+        [instance.lost_on_clean_symbols, *backends.as_linear_program(instance.by_linear_program)],
+    )
+    return (
+        verdict if verdict.null_vector is None else Verdict(False, null_vector=mixing @ verdict.null_vector)
+    )
 
-    def failure(message: Array) -> Verdict | None:
-        codeword = unit @ message
-        total = np.abs(codeword).sum()
-        if total > 0 and np.abs(codeword[clean]).sum() - signs @ codeword <= TIE * total:
-            return Verdict(False, null_vector=message / norms)
+
+class _Instance:
+    """One problem, whose codebook has independent columns."""
+
+    def __init__(self, codebook: Array, signs: Array) -> None:
+        self.codebook, self.signs, self.clean = codebook, signs, signs == 0
+
+    def failure(self, message: Array) -> Verdict | None:
+        codeword = self.codebook @ message
+        sizes = np.abs(codeword)
+        if sizes.any() and sizes @ self.clean - self.signs @ codeword <= TIE * sizes.sum():
+            return Verdict(False, null_vector=message)
         return None
 
-    def success(dual: Array) -> Verdict | None:
-        dual = np.where(clean, dual, signs)
-        margin = 1 - np.abs(dual[clean]).max(initial=0.0)
-        if margin > max(TIE / 2, length(dual @ unit) / SUSPECT_PIVOT, ROUNDING * length(dual)):
-            return Verdict(True, certificate=dual)
-        return None
+    def success(self, dual: Array) -> Verdict | None:
+        dual = np.where(self.clean, dual, self.signs)
+        margin = 1 - largest(np.abs(dual[self.clean]))
+        error = length(dual @ self.codebook / column_norms(self.codebook))
+        return Verdict(True, certificate=dual) if margin > max(TIE / 2, CLEARANCE * error) else None
 
-    def by_parity_checks() -> Verdict | None:
-        checks = ParityChecks(unit).matrix(len(unit))
-        verdict = recovers(checks, signs)
+    def by_parity_checks(self) -> Verdict | None:
+        size = self.codebook.shape[1]
+        basis, triangle = np.linalg.qr(self.codebook, "complete")
+        checks = _covering(basis[:, size:].T)
+        verdict = recovers(checks, self.signs)
         if verdict.null_vector is None:
-            return success(verdict.certificate @ checks)
-        return failure(-np.linalg.lstsq(unit, verdict.null_vector)[0])
+            return self.success(verdict.certificate @ checks)
+        return self.failure(-np.linalg.solve(triangle[:size], verdict.null_vector @ basis[:, :size]))
 
-    def by_linear_program(backend: str) -> Verdict | None:
-        """The steepest descent of the absolute deviations, among steps of unit length on the clean symbols."""
+    def lost_on_clean_symbols(self) -> Verdict | None:
+        """A failure if some message changes only the symbols in error, which unbounds the program below."""
+        basis, triangle = np.linalg.qr(self.codebook)
+        if (lost := dependence(basis[self.clean])) is None:
+            return None
+        message = np.linalg.solve(triangle, lost)
+        return Verdict(False, null_vector=message if self.signs @ basis @ lost >= 0 else -message)
+
+    def by_linear_program(self, backend: str) -> Verdict | None:
+        """The steepest descent of the absolute deviations, among unit steps on the clean symbols."""
         import cvxpy as cp
 
-        message, moved = cp.Variable(unit.shape[1]), cp.Variable(np.count_nonzero(clean))
-        link = unit[clean] @ message == moved
-        problem = cp.Problem(cp.Maximize(signs @ unit @ message), [link, cp.norm1(moved) <= 1])
-        backends.solve_with_cvxpy(problem, backend)
-        dual = signs.astype(float)
-        dual[clean] = -link.dual_value
-        return failure(message.value) or success(dual)
-
-    return first_certified(
-        "ℓ1 decoding", solver, [by_parity_checks], backends.as_linear_program(by_linear_program)
-    )
+        message, moved = cp.Variable(self.codebook.shape[1]), cp.Variable(np.count_nonzero(self.clean))
+        link = self.codebook[self.clean] @ message == moved
+        gain = self.signs @ self.codebook @ message
+        backends.solve_with_cvxpy(cp.Problem(cp.Maximize(gain), [link, cp.norm1(moved) <= 1]), backend)
+        dual = np.zeros(len(self.signs))
+        dual[self.clean] = -link.dual_value
+        return self.failure(message.value) or self.success(dual)

@@ -13,11 +13,13 @@ import scipy
 from rdr_cli.arrays import Array
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.certified import Method, Optimum, WarmStart, first_certified
-from rdr_cli.solvers.linear import column_norms, length, magnitude
-from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, TIE
+from rdr_cli.solvers.linear import column_norms, largest, length, magnitude, nonzero
+from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUNDING, TIE
 
 T = TypeVar("T")
+Judge = Callable[[Array, Array], T | None]
 _LIFT = 0.05  # height of the extra coordinate; near the usual distances, which keeps the program well scaled
+_ZOOM_REACH = 1e4  # in distances; a farther bound is never reached, and would spoil the scaling
 
 
 def nearest_point(points: Array, solver: str = "fast", warm: WarmStart | None = None) -> Optimum:
@@ -25,37 +27,37 @@ def nearest_point(points: Array, solver: str = "fast", warm: WarmStart | None = 
     scale = magnitude(points)
     points = points / scale
     norms = column_norms(points)
+    if np.count_nonzero(norms) < len(norms):
+        return Optimum(0.0, np.eye(1, len(norms), int(norms.argmin()))[0])
 
     def judge(weights: Array, direction: Array, gap: float = ACTIVE_SET_GAP) -> Optimum | None:
-        upper, size = length(points @ weights), float(norms @ weights)
-        if upper <= TIE * size:
+        upper, rounding = length(points.dot(weights)), ROUNDING * norms.dot(weights)
+        if upper <= rounding:
             return Optimum(0.0, weights)
         unit = direction / (length(direction) or 1.0)
-        lower = (unit @ points).min()
-        return Optimum(scale * upper, weights, unit) if lower > 0 and upper - lower <= gap * size else None
+        lower = -largest(-unit.dot(points))
+        return Optimum(scale * upper, weights, unit) if upper - lower <= gap * upper + rounding else None
 
-    def contains_origin(backend: str) -> Optimum | None:
-        answer = judge(*by_linear_program(points, backend))
+    def contains_origin() -> Optimum | None:
+        weights, direction = by_linear_program(points, "SCIPY")
+        answer = judge(weights, direction) or judge(*_on_face(points, weights))
         return answer if answer is not None and answer.value == 0 else None
+
+    def by_cone_program(backend: str) -> Optimum | None:
+        weights, direction = _minimise(points, 2, backend)
+        return judge(weights, direction, INTERIOR_POINT_GAP) or judge(*_zoom(points, weights, backend))
 
     return first_certified(
         "distance to a convex hull",
         solver,
         fast_methods(points, judge, warm),
-        [
-            lambda: contains_origin("SCIPY"),
-            *backends.as_conic_program(
-                lambda name: judge(*_by_cone_program(points, name), INTERIOR_POINT_GAP)
-            ),
-        ],
+        [contains_origin, *backends.as_conic_program(by_cone_program)],
     )
 
 
-def fast_methods(
-    points: Array, judge: Callable[[Array, Array], T | None], warm: WarmStart | None
-) -> list[Method[T]]:
+def fast_methods(points: Array, judge: Judge[T], warm: WarmStart | None) -> list[Method[T]]:
     """DAQP, then nonnegative least squares, which is slower but does not square the condition number."""
-    return [lambda: judge(*_by_daqp(points, warm or WarmStart())), lambda: judge(*_by_nnls(points))]
+    return [lambda: by_daqp(points, judge, warm or WarmStart()), lambda: _by_nnls(points, judge)]
 
 
 def _on_simplex(weights: Array) -> Array:
@@ -64,57 +66,82 @@ def _on_simplex(weights: Array) -> Array:
     return weights / total if total > 0 else np.full(len(weights), 1 / len(weights))
 
 
-def _by_daqp(points: Array, warm: WarmStart) -> tuple[Array, Array]:
-    """The shortest (w, ξ) with pⱼᵀw + lift·ξ ≥ 1: the dual of the least-squares problem below."""
+def _on_face(points: Array, weights: Array) -> tuple[Array, Array]:
+    """The best weights on the same points, and their face's normal, both to full accuracy."""
+    top = weights.argmax()
+    others = np.setdiff1d(weights.nonzero()[0], top)
+    edges = points[:, others] - points[:, [top]]
+    sizes = nonzero(column_norms(edges))
+    edges /= sizes
+    nearest = points @ weights
+    step = np.linalg.lstsq(edges, nearest)[0]
+    nearest -= edges @ step
+    weights = weights.copy()
+    weights[others] -= step / sizes
+    weights[top] += (step / sizes).sum()
+    # A short vector that came from cancellation points the wrong way until it is projected again.
+    return _on_simplex(weights), nearest - edges @ np.linalg.lstsq(edges, nearest)[0]
+
+
+def by_daqp(points: Array, judge: Judge[T], warm: WarmStart) -> T | None:
+    """The shortest (w, ξ) with pⱼᵀw + lift·ξ ≤ −1: the dual of the least-squares problem below."""
     dimension, count = points.shape
     rows = np.empty((count, dimension + 1))
     rows[:, :-1] = points.T
     rows[:, -1] = _LIFT
     flags = warm.active if warm.active is not None and len(warm.active) == count else None
     warm.active = None
-    solution, multipliers = backends.quadratic_program(
-        rows, np.full(count, -backends.UNBOUNDED), np.full(count, -1.0), flags
-    )
-    warm.active = (multipliers > 0).astype(np.intc) * backends.ACTIVE
-    return _on_simplex(multipliers), -solution[:-1]
+    lower, upper = np.full(count, -backends.UNBOUNDED), np.full(count, -1.0)
+    solution, multipliers = backends.quadratic_program(rows, lower, upper, flags)
+    warm.active = backends.active_flags(multipliers)
+    weights = _on_simplex(multipliers)
+    return judge(weights, -solution[:-1]) or judge(*_on_face(points, weights))
 
 
-def _by_nnls(points: Array) -> tuple[Array, Array]:
+def _by_nnls(points: Array, judge: Judge[T]) -> T | None:
     """Solve [P; 1ᵀ]x ≈ [0; 1] over x ≥ 0; then x/Σx is optimal."""
     dimension, count = points.shape
     target = np.append(np.zeros(dimension), 1.0)
     weights, _ = scipy.optimize.nnls(np.vstack([points, np.ones(count)]), target, maxiter=30 * count)
-    face = points[:, weights > 0]
-    # The face's normal stays accurate when the nearest point itself is lost in rounding.
-    return _on_simplex(weights), np.linalg.lstsq(face.T, np.ones(face.shape[1]))[0]
+    return judge(*_on_face(points, _on_simplex(weights)))
 
 
 def by_linear_program(points: Array, backend: str) -> tuple[Array, Array]:
     """Weights that minimise ‖Pt‖₁ over the simplex, and the dual w, with ‖w‖∞ ≤ 1."""
-    import cvxpy as cp
-
-    return _minimise(points, cp.norm1, backend)
+    return _minimise(points, 1, backend)
 
 
-def _by_cone_program(points: Array, backend: str) -> tuple[Array, Array]:
-    import cvxpy as cp
-
-    return _minimise(points, cp.norm2, backend)
-
-
-def _minimise(points: Array, norm: Callable[..., object], backend: str) -> tuple[Array, Array]:
+def _minimise(points: Array, order: int, backend: str) -> tuple[Array, Array]:
     import cvxpy as cp
 
     weights, image = cp.Variable(points.shape[1], nonneg=True), cp.Variable(len(points))
     link = points @ weights == image
-    backends.solve_with_cvxpy(cp.Problem(cp.Minimize(norm(image)), [link, cp.sum(weights) == 1]), backend)
+    problem = cp.Problem(cp.Minimize(cp.norm(image, order)), [link, cp.sum(weights) == 1])
+    backends.solve_with_cvxpy(problem, backend)
     return _on_simplex(weights.value), link.dual_value
+
+
+def _zoom(points: Array, weights: Array, backend: str) -> tuple[Array, Array]:
+    """Solve again for a correction, in units of the distance, which may be below the solver's accuracy."""
+    import cvxpy as cp
+
+    nearest = points @ weights
+    unit = length(nearest)
+    step = cp.Variable(len(weights))
+    floor = step >= -np.minimum(weights / unit, _ZOOM_REACH)
+    problem = cp.Problem(cp.Minimize(cp.norm2(nearest / unit + points @ step)), [floor, cp.sum(step) == 0])
+    backends.solve_with_cvxpy(problem, backend)
+    weights = weights + unit * step.value
+    # Of a weight and its multiplier, one is zero at the optimum.
+    return _on_face(points, _on_simplex(weights * (weights > unit * floor.dual_value)))
 
 
 def nearest_point_in_l1(points: Array) -> Optimum:
     """min ‖points·t‖₁ over the simplex: a linear program, so both solver settings use CVXPY."""
     scale = magnitude(points)
     points = points / scale
+    if len(points) == 0:
+        return nearest_point(points)
 
     def attempt(backend: str) -> Optimum | None:
         weights, dual = by_linear_program(points, backend)

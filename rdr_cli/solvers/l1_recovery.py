@@ -5,74 +5,113 @@ and |πⱼᵀw| < 1 off S. Otherwise some null vector h ≠ 0 has sign(x⋆)ᵀh
 With x ≥ 0 imposed, the bound is πⱼᵀw < 1, and h must be nonnegative off S.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from rdr_cli.arrays import Array
-from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Verdict, first_certified
+from rdr_cli.errors import SolverError
+from rdr_cli.solvers import backends, newton
+from rdr_cli.solvers.certified import Verdict, WarmStart, as_given_or_whitened, first_certified
 from rdr_cli.solvers.cone import embeds_cone, l1_descent_cone
 from rdr_cli.solvers.linear import (
     column_norms,
     dependence,
+    largest,
     length,
     nonzero,
-    row_sizes,
     toward_null_space,
-    whitening,
 )
-from rdr_cli.solvers.tolerances import ROUNDING, SHRINK, SLACK, SUSPECT_PIVOT, TIE
+from rdr_cli.solvers.tolerances import CLEARANCE, NEARLY_NULL, ROUNDING, SHRINK, SLACK, TIE
+
+_NEWTON_FROM = 128  # rows; about where block steps overtake DAQP's single ones
 
 
-def recovers(matrix: Array, signal: Array, nonnegative: bool = False, solver: str = "fast") -> Verdict:
-    """The verdict for `signal`, of which only the signs matter. A tie is a failure."""
-    signs = np.sign(signal)
-    support = signs != 0
-    if not support.any():
+def recovers(
+    matrix: Array,
+    signal: Array,
+    nonnegative: bool = False,
+    solver: str = "fast",
+    warm: WarmStart | None = None,
+) -> Verdict:
+    """The verdict for `signal`, of which only the signs matter. A tie is a failure.
+
+    `warm` suits a walk that adds a row, a column or an entry of the support at each step.
+    """
+    signs = np.sign(signal, dtype=float)
+    if not np.count_nonzero(signs):
         return Verdict(True, certificate=np.zeros(len(matrix)))
-    instance = _Instance(matrix, signs, support, nonnegative)
-    sizes = nonzero(instance.norms[support])
-    if (lost := dependence(instance.matrix[:, support] / sizes)) is not None:
-        null_vector = np.zeros(len(signs))
-        null_vector[support] = lost / sizes
-        return Verdict(False, null_vector=-null_vector if signs @ null_vector > 0 else null_vector)
-    return first_certified(
-        "ℓ1 recovery",
-        solver,
-        [instance.by_daqp, instance.by_generators],
-        backends.as_linear_program(instance.by_linear_program),
-    )
+
+    def quickly(balanced: Array) -> Verdict | None:
+        return _Instance(balanced, signs, nonnegative, ROUNDING).quickly(warm)
+
+    def carefully(whitened: Array) -> Verdict:
+        instance = _Instance(whitened, signs, nonnegative, TIE)
+        return instance.lost_on_support() or first_certified(
+            "ℓ1 recovery",
+            solver,
+            [instance.quickly, instance.by_generators],
+            backends.as_linear_program(instance.by_linear_program),
+        )
+
+    return as_given_or_whitened(matrix, solver, quickly, carefully)
 
 
 class _Instance:
-    """One problem, with balanced rows and independent support columns."""
+    """One problem, whose rows are of like size. A vector is null if its relative image is below `null`."""
 
-    def __init__(self, matrix: Array, signs: Array, support: Array, nonnegative: bool) -> None:
-        self.rows = row_sizes(matrix)
-        self.matrix = matrix / self.rows[:, None]
-        self.norms = column_norms(self.matrix)
-        self.signs, self.support, self.nonnegative = signs, support, nonnegative
+    def __init__(self, matrix: Array, signs: Array, nonnegative: bool, null: float) -> None:
+        self.matrix, self.signs, self.nonnegative, self.null = matrix, signs, nonnegative, null
+        self.norms = column_norms(matrix)
+        self.support, self.off = signs.nonzero()[0], signs == 0
 
     def success(self, dual: Array) -> Verdict | None:
-        products = dual @ self.matrix
-        off = products[~self.support]
-        margin = 1 - (off if self.nonnegative else np.abs(off)).max(initial=0.0)
-        error = np.abs(products - self.signs)[self.support].max()
-        if margin > max(TIE / 2, error / SUSPECT_PIVOT, ROUNDING * length(dual)):
-            return Verdict(True, certificate=dual / self.rows)
+        """Judge a certificate. It proves uniqueness only if the support's columns are independent."""
+        excess = dual.dot(self.matrix) - self.signs
+        sizes = np.abs(excess)
+        margin = 1 - largest((excess if self.nonnegative else sizes)[self.off])
+        if margin > max(TIE / 2, CLEARANCE * largest(sizes[self.support]), ROUNDING * length(dual)):
+            return Verdict(True, certificate=dual)
         return None
 
     def failure(self, vector: Array) -> Verdict | None:
         if self.nonnegative:
-            vector = np.where(self.support, vector, np.maximum(vector, 0.0))
+            vector = np.where(self.off, np.maximum(vector, 0.0), vector)
         sizes = np.abs(vector)
-        slope = self.signs @ vector + sizes[~self.support].sum()
-        total = sizes.sum()
-        if total > 0 and slope <= TIE * total and length(self.matrix @ vector) <= TIE * (self.norms @ sizes):
-            return Verdict(False, null_vector=vector / total)
-        return None
+        total, slope = sizes.sum(), self.signs.dot(vector) + sizes.dot(self.off)
+        is_null = length(self.matrix.dot(vector)) <= self.null * self.norms.dot(sizes)
+        return (
+            Verdict(False, null_vector=vector / total) if total and is_null and slope <= TIE * total else None
+        )
 
-    def by_daqp(self) -> Verdict | None:
-        """The shortest (w, ξ) with Πᵀw + SLACK·ξ·sign(x⋆) in the shrunken box.
+    def lost_on_support(self) -> Verdict | None:
+        """A failure, if the support's columns are dependent to within TIE."""
+        sizes = nonzero(self.norms[self.support])
+        lost = dependence(self.matrix.take(self.support, axis=1) / sizes)
+        if lost is None:
+            return None
+        vector = np.zeros(len(self.signs))
+        vector[self.support] = lost / sizes
+        return Verdict(False, null_vector=-vector if self.signs.dot(vector) > 0 else vector)
+
+    def quickly(self, warm: WarmStart | None = None) -> Verdict | None:
+        """Look for the shortest certificate in a slightly shrunken box."""
+        verdict = None
+        if len(self.support) <= len(self.matrix):
+            room = (1 - SHRINK) * self.off
+            lower = self.signs - (backends.UNBOUNDED * self.off if self.nonnegative else room)
+            with suppress(SolverError, np.linalg.LinAlgError):  # as dependent support columns may cause
+                if len(self.matrix) < _NEWTON_FROM:
+                    verdict = self._by_daqp(lower, self.signs + room, warm or WarmStart())
+                else:
+                    verdict = self._by_newton(lower, self.signs + room)
+        if verdict is not None and not verdict.success:
+            return verdict
+        lost = self.lost_on_support()
+        return verdict if lost is None else self.failure(lost.evidence()["null_vector"])
+
+    def _by_daqp(self, lower: Array, upper: Array, warm: WarmStart) -> Verdict | None:
+        """The shortest (w, ξ) with Πᵀw + SLACK·ξ·sign(x⋆) in the box.
 
         Where a certificate exists, ξ is negligible and w is one. Where none does, the
         multipliers are large and close to a null vector.
@@ -80,27 +119,43 @@ class _Instance:
         rows = np.empty((len(self.signs), len(self.matrix) + 1))
         rows[:, :-1] = self.matrix.T
         rows[:, -1] = SLACK * self.signs
-        upper = np.where(self.support, self.signs, 1 - SHRINK)
-        lower = np.where(self.support, self.signs, -backends.UNBOUNDED if self.nonnegative else SHRINK - 1)
-        flags = self.support.astype(np.intc) * backends.EQUALITY
+        flags = np.zeros(len(rows), np.intc)
+        if warm.active is not None:
+            flags[: len(warm.active)] = warm.active[: len(flags)]
+        flags[self.support] = backends.EQUALITY
+        warm.active = None
         solution, multipliers = backends.quadratic_program(rows, lower, upper, flags)
-        borrowed = SLACK * solution[-1]
+        warm.active = backends.active_flags(multipliers * self.off)
+        borrowed = SLACK * solution.item(-1)
         if borrowed < SHRINK and (verdict := self.success(solution[:-1] / (1 - borrowed))):
             return verdict
-        active = multipliers != 0
-        multipliers[active] = toward_null_space(self.matrix[:, active], multipliers[active])
-        return self.failure(multipliers)
+        if verdict := self._polished_failure(multipliers):
+            return verdict
+        # A very long certificate costs more than the slack does, so it shows only when there is none.
+        return self.success(backends.quadratic_program(self.matrix.T, lower, upper, flags)[0])
+
+    def _by_newton(self, lower: Array, upper: Array) -> Verdict | None:
+        for weights in newton.proposals(self.matrix.T, lower, upper):
+            dual = self.matrix @ weights
+            verdict = self.success(dual) or self.failure(-weights)
+            if verdict is None and length(dual) <= NEARLY_NULL * (self.norms @ np.abs(weights)):
+                verdict = self._polished_failure(-weights)
+            if verdict is not None:
+                return verdict
+        return None
+
+    def _polished_failure(self, vector: Array) -> Verdict | None:
+        used = vector.nonzero()[0]
+        vector[used] = toward_null_space(self.matrix.take(used, axis=1), vector[used])
+        return self.failure(vector)
 
     def by_generators(self) -> Verdict:
         """The descent cone as a general polyhedral cone, which needs no margin."""
-        mixing = whitening(self.matrix)
-        verdict = embeds_cone(mixing @ self.matrix, l1_descent_cone(self.signs, self.nonnegative))
+        verdict = embeds_cone(self.matrix, l1_descent_cone(self.signs, self.nonnegative))
         if verdict.certificate is None:
             return verdict
-        dual = verdict.certificate @ mixing
-        return Verdict(
-            True, certificate=dual / self.rows / ((dual @ self.matrix @ self.signs) / self.support.sum())
-        )
+        level = verdict.certificate @ self.matrix @ self.signs / len(self.support)
+        return Verdict(True, certificate=verdict.certificate / level)
 
     def by_linear_program(self, backend: str) -> Verdict | None:
         """The steepest descent of ‖·‖₁ along the null space, among steps of unit length off S."""
@@ -109,8 +164,8 @@ class _Instance:
         step = cp.Variable(len(self.signs))
         null = self.matrix @ step == 0
         constraints = [null]
-        if not self.support.all():
-            off = step[np.flatnonzero(~self.support)]
+        if self.off.any():
+            off = step[np.flatnonzero(self.off)]
             constraints += [off >= 0, cp.sum(off) <= 1] if self.nonnegative else [cp.norm1(off) <= 1]
         backends.solve_with_cvxpy(cp.Problem(cp.Minimize(self.signs @ step), constraints), backend)
         return self.failure(step.value) or self.success(-null.dual_value)

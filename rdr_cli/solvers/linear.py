@@ -3,12 +3,17 @@
 import numpy as np
 
 from rdr_cli.arrays import Array
-from rdr_cli.solvers.tolerances import RANK, RIDGE, SUSPECT_PIVOT, TIE
+from rdr_cli.solvers.tolerances import RANK, RIDGE, ROUNDING, TIE, WELL_POSED
 
 
 def length(vector: Array) -> float:
     """The Euclidean norm; a quarter of the cost of `np.linalg.norm` on short vectors."""
-    return float(vector @ vector) ** 0.5
+    return float(vector.dot(vector)) ** 0.5
+
+
+def largest(array: Array) -> float:
+    """The maximum, or 0 of an empty array; a third of the cost of `max` on a small one."""
+    return array.item(array.argmax()) if array.size else 0.0
 
 
 def column_norms(matrix: Array) -> Array:
@@ -22,7 +27,7 @@ def nonzero(sizes: Array) -> Array:
 
 def magnitude(matrix: Array) -> float:
     """The largest entry in size, or 1 for a zero matrix."""
-    return float(np.abs(matrix).max(initial=0.0)) or 1.0
+    return float(largest(np.abs(matrix))) or 1.0
 
 
 def row_sizes(matrix: Array) -> Array:
@@ -48,26 +53,54 @@ def row_space(matrix: Array) -> tuple[Array, Array]:
     return right[:rank], right[rank:]
 
 
+def plainly_independent(columns: Array) -> bool:
+    """Whether the least singular value exceeds WELL_POSED. No column is much longer than 1."""
+    if columns.shape[1] > len(columns):
+        return False
+    try:
+        # Small pivots can be missing from a nearly singular matrix, but a shifted one cannot factor.
+        np.linalg.cholesky(_shifted(columns.T @ columns, -(WELL_POSED**2)))
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def dependence(columns: Array) -> Array | None:
     """A unit x with columns·x ≈ 0, or None if they are independent. No column is much longer than 1."""
     rows, count = columns.shape
-    if count == 0:
+    if count > rows:
+        # One column more than there are rows is enough, and inverse iteration is cheaper than an SVD.
+        lost = np.zeros(count)
+        start = toward_null_space(columns[:, : rows + 1], np.cos(np.arange(rows + 1)))
+        lost[: rows + 1] = toward_null_space(columns[:, : rows + 1], start)
+        lost /= length(lost)
+        if length(columns @ lost) <= ROUNDING:
+            return _without_noise(lost)
+    elif plainly_independent(columns):
         return None
-    if count <= rows:
-        try:
-            if np.linalg.cholesky(columns.T @ columns).diagonal().min() > SUSPECT_PIVOT:
-                return None
-        except np.linalg.LinAlgError:
-            pass
     _, values, right = np.linalg.svd(columns, full_matrices=count > rows)
-    return right[-1] if count > rows or values[-1] <= TIE else None
+    return _without_noise(right[-1]) if count > rows or values[-1] <= TIE else None
+
+
+def _without_noise(unit: Array) -> Array:
+    """Undoing the columns' scaling could make an entry that is only rounding error the largest."""
+    return unit * (np.abs(unit) > ROUNDING)
 
 
 def toward_null_space(columns: Array, vector: Array) -> Array:
     """A positive multiple of the part of `vector` in the null space, by one inverse iteration."""
     gram = columns.T @ columns
-    gram.flat[:: len(gram) + 1] += RIDGE * (gram.diagonal().max() or 1.0)
-    return np.linalg.solve(gram, vector)
+    return solve_ridged(gram, vector, RIDGE * (largest(gram.diagonal()) or 1.0))
+
+
+def solve_ridged(gram: Array, target: Array, ridge: float | Array) -> Array:
+    """(gram + diag(ridge))⁻¹·target. Overwrites `gram`."""
+    return np.linalg.solve(_shifted(gram, ridge), target)
+
+
+def _shifted(square: Array, shift: float | Array) -> Array:
+    square.flat[:: len(square) + 1] += shift
+    return square
 
 
 def orthonormal_rows(gaussian: Array) -> Array:

@@ -3,15 +3,21 @@
 With X⋆ = U·diag(σ, 0)·Vᵀ, write each measurement in the bases U and V, and call the block that
 is orthogonal to both of X⋆'s subspaces the corner. Recovery succeeds when Π is injective outside
 the corner and some Πᵀw equals diag(I, 0) there, with spectral norm below 1 in the corner.
+
+That is the condition for a sharp minimum. The norm is curved, so a minimum can be unique without
+being sharp; this counts as a tie. It needs a null space aligned with U and V, as when a sparse
+matrix meets coordinate axes.
 """
+
+from typing import Literal
 
 import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.certified import Verdict, first_certified
-from rdr_cli.solvers.linear import dependence, row_space
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP
+from rdr_cli.solvers.linear import dependence, row_sizes, row_space
+from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, RANK
 
 
 def recovers_low_rank(matrix: Array, left: Array, right: Array, rank: int) -> Verdict:
@@ -21,16 +27,18 @@ def recovers_low_rank(matrix: Array, left: Array, right: Array, rank: int) -> Ve
     """
     side = len(left)
     rotation = np.kron(left, right)
-    rows, null_space = row_space(matrix @ rotation)
+    sizes = row_sizes(matrix)
+    balanced = matrix / sizes[:, None]
+    rows, null_space = row_space(balanced @ rotation)
     corner = np.outer(np.arange(side) >= rank, np.arange(side) >= rank).ravel()
     signs = np.diag(np.arange(side) < rank).ravel().astype(float)
     if (lost := dependence(rows[:, ~corner])) is not None:
-        step = rotation[:, ~corner] @ lost
+        step: Array = rotation[:, ~corner] @ lost
         return Verdict(False, null_vector=-step if signs[~corner] @ lost > 0 else step)
 
-    def corner_norm(vector: Array, order: int | str) -> float:
+    def corner_norm(vector: Array, order: Literal[2, "nuc"]) -> float:
         block = vector[corner].reshape(side - rank, side - rank)
-        return float(np.linalg.norm(block, order)) if rank < side else 0.0  # type: ignore[call-overload]
+        return float(np.linalg.norm(block, order)) if rank < side else 0.0
 
     def success(subgradient: Array) -> Verdict | None:
         subgradient = (
@@ -38,7 +46,7 @@ def recovers_low_rank(matrix: Array, left: Array, right: Array, rank: int) -> Ve
         )
         if corner_norm(subgradient, 2) >= 1 - INTERIOR_POINT_GAP:
             return None
-        return Verdict(True, certificate=np.linalg.lstsq(matrix.T, rotation @ subgradient)[0])
+        return Verdict(True, certificate=np.linalg.lstsq(balanced.T, rotation @ subgradient, RANK)[0] / sizes)
 
     def by_cvxpy(backend: str) -> Verdict | None:
         import cvxpy as cp

@@ -4,7 +4,8 @@
 # a continuous ensemble lands this close to one about once in 1e8 solves.
 TIE = 1e-9
 
-# What rounding can contribute to an inner product; a certificate must clear it.
+# What rounding can contribute to an inner product; a certificate must clear it. A null vector of a
+# matrix that has not been whitened must be this exact, since bad conditioning makes many vectors look null.
 ROUNDING = 1e-13
 
 # Gap allowed between the upper and lower bounds that certify a value.
@@ -15,8 +16,20 @@ INTERIOR_POINT_GAP = 1e-6  # Clarabel stops short of the face
 # are too loose to tell a tie.
 FEASIBILITY = 1e-10
 
-# A Cholesky pivot of unit columns below this may be a rounded zero, so the SVD decides.
+# DAQP solves a linear program by proximal steps, and stops at one this short. Its default can miss the gap.
+FIXED_POINT = 1e-12
+
+# A QR pivot of unit columns below this may be a rounded zero, so the SVD decides.
 SUSPECT_PIVOT = 1e-3
+
+# Unit columns with no singular value below this are independent; its square clears a Gram matrix's rounding.
+WELL_POSED = 1e-5
+
+# A certificate's margin must be this many times its error in the equations that it should meet exactly.
+CLEARANCE = 1e3
+
+# A vector with a relative image below this is worth the cost of projecting it on the null space.
+NEARLY_NULL = 1e-7
 
 # Singular values below this share of the largest are dropped from a row space.
 RANK = 1e-12
