@@ -1,0 +1,65 @@
+"""The intrinsic volumes of the ℓ1 descent cone at finite size.
+
+With N = D − s and L = s + j, v[L − 1] = C(N, j)·A·B for j = 0..N, where A and B are an external
+and an internal angle of the cross-polytope. All the work is in logarithms.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from rdr_cli.arrays import Array
+
+_PANEL, _NODES = 0.5, 10  # Gauss–Legendre panels; A's integrand is never narrower than about ¼
+_STEP, _STEPS = 0.4, 48  # trapezoid for B in standard deviations; it converges geometrically
+_NEWTON_STEPS = 8  # any contour gives the same integral, so the saddle point need not be exact
+_ROOT_TWO = 2**0.5
+
+
+@lru_cache(maxsize=256)
+def l1_volumes(ambient_dim: int, sparsity: int) -> Array:
+    """v[0..D] at a vector with `sparsity` ≥ 1 nonzeros."""
+    free = ambient_dim - sparsity
+    j = np.arange(free + 1)
+    log_gamma = scipy.special.gammaln
+    log_faces = log_gamma(free + 1) - log_gamma(j + 1) - log_gamma(free - j + 1)
+    internal = _log_internal(sparsity, 64 * (free // 64 + 1))[: free + 1]  # rounded up to share the cache
+    volumes = np.zeros(ambient_dim + 1)
+    volumes[sparsity - 1 : -1] = np.exp(log_faces + _log_external(ambient_dim)[sparsity - 1 :] + internal)
+    volumes[-1] = max(0.5 - volumes[ambient_dim % 2 :: 2].sum(), 0.0)
+    return volumes
+
+
+@lru_cache(maxsize=256)
+def _log_external(ambient_dim: int) -> Array:
+    """ln A for L = 1..D, where A = ∫₀^∞ φ(x) erf(x/√(2L))^(D−L) dx. The integrand peaks below √D."""
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    starts = np.arange(0, ambient_dim**0.5 + 9, _PANEL)
+    x = (starts[:, None] + _PANEL * (nodes + 1) / 2).ravel()
+    size = np.arange(1, ambient_dim + 1)[:, None]
+    logs = (ambient_dim - size) * np.log(scipy.special.erf(x / np.sqrt(2 * size))) - x**2 / 2
+    peak = logs.max(axis=1)
+    integral = np.exp(logs - peak[:, None]) @ np.tile(weights * _PANEL / 2, len(starts))
+    return peak + np.log(integral / np.sqrt(2 * np.pi))
+
+
+@lru_cache(maxsize=256)
+def _log_internal(sparsity: int, count: int) -> Array:
+    """ln B for j < count: B is √(2πL) times the density at 0 of a sum of s normals and j half-normals.
+
+    The density is (1/π)∫₀^∞ Re exp K(c + it) dt, with K(z) = sz²/2 + j·ln erfcx(−z/√2) least at c.
+    """
+    j = np.arange(count)[:, None]
+    size = sparsity + j
+    c = -j / np.sqrt(sparsity * size)
+    for _ in range(_NEWTON_STEPS):
+        mills = np.sqrt(2 / np.pi) / scipy.special.erfcx(-c / _ROOT_TWO)
+        curvature = size - j * mills * (c + mills)
+        c = c - (size * c + j * mills) / curvature
+    step = _STEP / np.sqrt(curvature)
+    z = c + 1j * step * np.arange(_STEPS)
+    cumulant = sparsity * z**2 / 2 + j * np.log(scipy.special.erfcx(-z / _ROOT_TWO))
+    peak = cumulant[:, :1].real
+    integral = step * (np.exp(cumulant - peak).real.sum(axis=1, keepdims=True) - 0.5) / np.pi
+    return (peak + np.log(np.sqrt(2 * np.pi * size) * integral)).ravel()

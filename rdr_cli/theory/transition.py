@@ -1,0 +1,84 @@
+"""How the probability that a Gaussian map embeds a convex cone rises with the embedding dimension."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import Literal
+
+import numpy as np
+
+from rdr_cli.arrays import Array
+
+EXACT_UP_TO = 2000  # ambient dimension; beyond it the limit is within about one dimension anyway
+_PROBABILITY_ROUNDING = 1e-12  # so that a probability of exactly ½ counts as reaching ½
+
+
+@dataclass(frozen=True)
+class Transition:
+    """The law of the least embedding dimension that succeeds.
+
+    `centre` is the statistical dimension in the limit, or its estimate. Where `exact` is
+    missing the law is taken as normal, with the variance
+    of the intrinsic volumes. If that is unknown too, its bound 2·min(δ, D − δ) stands in.
+    """
+
+    ambient_dim: int
+    centre: float
+    variance: float | None = None
+    exact: Callable[[], Array] | None = None  # the success probabilities for d = 0..D
+    estimated: bool = False
+    subspace: bool = False
+
+    @cached_property
+    def probabilities(self) -> Array | None:
+        return self.exact() if self.exact and self.ambient_dim <= EXACT_UP_TO else None
+
+    @property
+    def kind(self) -> Literal["exact", "limit", "estimate"]:
+        if self.subspace or self.probabilities is not None:
+            return "exact"
+        return "estimate" if self.estimated else "limit"
+
+    @property
+    def statistical_dimension(self) -> float:
+        """For a cone that is no subspace, δ is the mean of the least dimension that succeeds, less ½."""
+        if self.probabilities is None:
+            return self.centre
+        return float((1 - self.probabilities).sum() - 0.5)
+
+    def probability(self, embedding_dim: int) -> float:
+        if self.subspace:
+            return float(embedding_dim >= self.centre)
+        if not 0 < embedding_dim < self.ambient_dim:
+            return float(embedding_dim > 0)
+        if self.probabilities is not None:
+            return float(self.probabilities[embedding_dim])
+        return self._normal().cdf(embedding_dim)
+
+    def least_dimension(self, probability: float) -> int:
+        """The least embedding dimension that succeeds with this probability."""
+        if self.subspace:
+            return round(self.centre)
+        if self.probabilities is not None:
+            return int(np.argmax(self.probabilities >= probability - _PROBABILITY_ROUNDING))
+        return min(max(math.ceil(self._normal().inv_cdf(probability)), 1), self.ambient_dim)
+
+    def _normal(self) -> NormalDist:
+        bound = 2 * min(self.centre, self.ambient_dim - self.centre)
+        variance = bound if self.variance is None else min(self.variance, bound)
+        return NormalDist(self.centre, math.sqrt(max(variance, 0.25)))  # ¼ is a half-space's
+
+
+def from_volumes(volumes: Array) -> Array:
+    """P(success) for d = 0..D by Crofton's formula, from the intrinsic volumes v[0..D] of a cone.
+
+    It is 2(v[d−1] + v[d−3] + …) and 1 − 2(v[d+1] + v[d+3] + …); each is used where its sum is small.
+    """
+    padded = np.concatenate([[0.0], volumes, [0.0]])
+    below, above = np.empty(len(padded)), np.empty(len(padded))
+    for parity in (0, 1):
+        below[parity::2] = 2 * np.cumsum(padded[parity::2])
+        above[parity::2] = 2 * np.cumsum(padded[parity::2][::-1])[::-1]
+    return np.clip(np.where(below[:-2] < 0.5, below[:-2], 1 - above[2:]), 0.0, 1.0)
