@@ -1,10 +1,14 @@
 """Limits on the size of input, checked before anything is allocated."""
 
+import math
+from collections.abc import Iterable
+
 from rdr_cli.errors import InputError
 
 CONFIG_BYTES = 1_000_000
 CONFIG_VALUES = 100_000  # counted with aliases expanded, which stops alias bombs
 GRID_CELLS = 1_000_000
+ENSEMBLES = 100
 MATRIX_ENTRIES = 100_000_000  # 800 MB as doubles; solvers hold a few copies
 TEXT_MATRIX_BYTES = 250_000_000  # parsing takes several times the file's size
 RESULT_MEMORY_SHARE = 0.25  # resuming and merging hold two results at once
@@ -16,6 +20,7 @@ def size_text(size: float) -> str:
     >>> size_text(82_000_000)
     '82 MB'
     """
+    size = min(size, 1e300)
     for unit in ("bytes", "kB", "MB", "GB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"
@@ -26,9 +31,14 @@ def size_text(size: float) -> str:
 def check_matrix_size(rows: int, columns: int, what: str = "the matrix") -> None:
     if rows * columns > MATRIX_ENTRIES:
         raise InputError(
-            f"{what} would have {rows:,} × {columns:,} entries ({size_text(8.0 * rows * columns)} of memory); "
-            f"the limit is {MATRIX_ENTRIES:,} entries"
+            f"{what} would have {rows:,} × {columns:,} entries; "
+            f"the limit is {MATRIX_ENTRIES:,} entries, or {size_text(8 * MATRIX_ENTRIES)} of memory"
         )
+
+
+def result_bytes(trials: int, grid: Iterable[int], binary: Iterable[bool]) -> int:
+    """The memory that the values take: a byte for a 0 or 1, and a double otherwise."""
+    return trials * math.prod(grid) * sum(1 if flag else 8 for flag in binary)
 
 
 def check_result_size(size: float) -> None:

@@ -21,7 +21,7 @@ class Parameter:
 
     name: str
     kind: type  # int, float, bool, str or DataFile
-    label: str
+    label: str = ""
     default: Any = REQUIRED
     low: float | None = None
     high: float | None = None
@@ -105,6 +105,22 @@ def with_defaults(parameters: Iterable[Parameter], given: Cell, owner: str) -> d
         values[parameter.name] = given.get(parameter.name, parameter.default)
         if values[parameter.name] is REQUIRED:
             raise ParameterError(parameter.name, f"{owner} needs {parameter.name} ({parameter.allowed()})")
+    return values
+
+
+def read_assignments(parameters: Iterable[Parameter], assignments: Iterable[str]) -> dict[str, Any]:
+    """The values in a command line's KEY=VALUE pairs."""
+    known, values = {parameter.name: parameter for parameter in parameters}, {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        name = canonical(key)
+        if not equals:
+            raise InputError(f"-p takes KEY=VALUE, not {quoted(assignment)}")
+        if name not in known:
+            raise InputError(unknown("parameter", key, known))
+        if name in values:
+            raise InputError(f"{name} is given twice")
+        values[name] = known[name].read(text.strip())
     return values
 
 

@@ -1,9 +1,11 @@
 """Plain descriptions that travel from a problem, through the result file, to analysis and figures."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 Kind = Literal["exact", "limit", "bound", "estimate", "guide", "scaling", "printed"]
+CURVE_NAMES = (*get_args(Kind), "threshold", "lower_bound")  # by which a claim picks a curve
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Answer:
 class Shape:
     """One element of a planar diagram."""
 
-    kind: Literal["region", "line", "guide", "image", "span", "dot", "text"]
+    kind: Literal["region", "set", "line", "guide", "image", "span", "dot", "text"]
     points: list[list[float]]
     text: str = ""
 
@@ -69,6 +71,27 @@ class Scene:
 
     title: str
     shapes: list[Shape]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement about a result, which `rdr check` tests. docs/claims.md explains the keys."""
+
+    kind: str
+    tolerance: float = 0.0
+    statement: str = ""
+    reason: str = ""
+    ensembles: Sequence[str] = ()  # names or labels; all if empty
+    reference: str | None = None
+    measure: str | None = None
+    of: str = "mean"
+    over: str = "each"
+    relative: bool = False
+    curve: str | None = None
+    value: float | None = None
+    side: str | None = None
+    along: str | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)  # a list of values, or {"from": a, "to": b}
 
 
 SUCCESS = Measure("success", "Probability of success", binary=True)

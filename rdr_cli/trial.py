@@ -27,6 +27,7 @@ class Trial:
     whole: Array  # all the rows; a cell sees the first few
     solver: str = "fast"
     exchangeable: bool = True  # whether signed permutations of columns keep the matrix's law
+    nested: bool = False  # whether cells see different numbers of its rows
     signal: Array | None = None  # the user's own, in `rdr solve`
     _kept: dict[Hashable, Any] = field(default_factory=dict)
 

@@ -23,14 +23,6 @@ def read_matrix(path: Path) -> Array:
     return parse_matrix(matrix_bytes(path), path)
 
 
-def read_vector(path: Path) -> Array:
-    """A vector saved as one row or one column."""
-    matrix = read_matrix(path)
-    if min(matrix.shape) != 1:
-        raise InputError(f"{path}: expected one row or one column, not {matrix.shape[0]} × {matrix.shape[1]}")
-    return matrix.ravel()
-
-
 def matrix_bytes(path: Path) -> bytes:
     binary = path.suffix.lower() in (".npy", ".npz", ".mat")
     return read_bytes(path, 8 * MATRIX_ENTRIES + _HEADER_BYTES if binary else TEXT_MATRIX_BYTES)

@@ -40,9 +40,8 @@ def parse_table(text: str, source: str) -> Array:
     for row, (number, cells) in enumerate(rows):
         place = f"{source}, line {number}: row {row + 1}, column"
         if len(cells) != width:
-            raise InputError(
-                f"{place} {min(len(cells), width) + 1}: the row has {len(cells)} entries, but row 1 has {width}"
-            )
+            column = min(len(cells), width) + 1
+            raise InputError(f"{place} {column}: the row has {len(cells)} entries, but row 1 has {width}")
         values = [_number(cell) for cell in cells]
         for column, value in enumerate(values):
             if value is None or not math.isfinite(value):

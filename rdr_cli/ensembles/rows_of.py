@@ -1,0 +1,32 @@
+"""Rows of the user's own matrix."""
+
+import numpy as np
+from numpy.random import Generator
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.ensembles.base import ensemble
+from rdr_cli.errors import InputError
+from rdr_cli.parameters import Parameter
+from rdr_cli.readers.data_file import DataFile
+
+
+def _fits(rows: int, columns: int, parameters: Cell) -> None:
+    file = parameters["file"]
+    height, width = file.matrix.shape
+    if columns != width or rows > height:
+        raise InputError(
+            f"rows_of: {file.path.name} is {height} × {width}, but the grid asks for "
+            f"{rows} distinct rows of length {columns}"
+        )
+
+
+@ensemble(
+    Parameter("file", DataFile, "Matrix"),
+    Parameter("scaled", bool, "Scaled to mean square 1", default=False),
+    nestable=True,
+    check=_fits,
+)
+def rows_of(rng: Generator, rows: int, columns: int, file: DataFile, scaled: bool) -> Array:
+    """Distinct random rows of the matrix in a file, as they are or scaled to mean square 1."""
+    size = (np.sqrt(np.mean(file.matrix**2)) or 1.0) if scaled else 1.0
+    return file.matrix[rng.permutation(len(file.matrix))[:rows]] / size

@@ -1,0 +1,1 @@
+"""Problems: what one trial draws, what it measures, and what theory predicts."""

@@ -1,0 +1,119 @@
+"""What a problem declares. The runner, the store and the figures know problems only through this."""
+
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.errors import InputError
+from rdr_cli.parameters import AMBIENT_DIM, Parameter, ParameterError, check_limits
+from rdr_cli.records import SUCCESS, Answer, Curve, Measure, Scene, Theory
+from rdr_cli.sets.base import Set
+from rdr_cli.solvers.certified import Verdict
+from rdr_cli.theory.transition import Transition
+from rdr_cli.trial import Trial
+
+
+class Problem:
+    """A question about one random matrix, asked in each cell of a grid."""
+
+    name: ClassVar[str]
+    own_parameters: ClassVar[tuple[Parameter, ...]] = ()
+    needs: ClassVar[str | None] = None  # the method that its set must have; None if it takes no set
+    reports: ClassVar[tuple[Measure, ...]] = (SUCCESS,)
+
+    # The parameters that count the matrix's rows and columns. Nested cells share the first rows.
+    rows: ClassVar[str] = "embedding_dim"
+    columns: ClassVar[str] = "ambient_dim"
+    tall: ClassVar[bool] = False  # meant to have more rows than columns: wide ensembles are transposed
+    random: ClassVar[bool] = True  # False for a computation with no matrix and no trials
+
+    # +1 if, on one draw, a larger value never turns the binary measure from 1 to 0; −1 for the reverse.
+    # Where that measure is the only one, the runner searches for the boundary instead of solving every cell.
+    own_monotone: ClassVar[dict[str, int]] = {}
+    main_axes: ClassVar[tuple[str, ...]] = ()  # along which to read a result, best first; then `rows`
+
+    def __init__(self, set_: Set | None = None) -> None:
+        self.set: Any = set_
+        own = list(self.own_parameters)
+        if set_ is not None and type(set_).dimension is not Set.dimension:
+            own = [replace(p, default=None) if p.name == AMBIENT_DIM.name else p for p in own]
+        self.parameters = (*own, *(set_.parameters if set_ else ()))
+        self.monotone = self.own_monotone | (set_.monotone if set_ and self.own_monotone else {})
+
+    def complete(self, cell: Cell) -> Cell:
+        """The cell with the ambient dimension that its set implies."""
+        implied = self.set.dimension(cell) if self.set else None
+        if implied is None:
+            return cell
+        if cell["ambient_dim"] not in (None, implied):
+            message = f"{self.set.name} makes ambient_dim {implied}, not {cell['ambient_dim']}"
+            raise ParameterError("ambient_dim", message)
+        return {**cell, "ambient_dim": implied}
+
+    def check(self, cell: Cell) -> None:
+        """Raise ParameterError for values that do not go together."""
+        check_limits(self.parameters, cell)
+        if self.set:
+            self.set.check(cell)
+
+    def shape(self, cell: Cell) -> tuple[int, int]:
+        return cell[self.rows], cell[self.columns]
+
+    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+        """What `measure` returns in this cell."""
+        return self.reports
+
+    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+        raise NotImplementedError
+
+    def solve(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+        """`measure` for the user's matrix, in `rdr solve`."""
+        return self.measure(matrix, cell, trial)
+
+    def holds_for_fewer_rows(self, answer: Answer) -> bool:
+        """Whether every prefix of the matrix has this same answer, so that none needs solving."""
+        return False
+
+    def theory(self, cell: Cell) -> Theory:
+        return {}
+
+    def scene(self, cell: Cell) -> Scene | None:
+        """A diagram of the cell, for a problem that is a picture."""
+        return None
+
+    def read_matrix(self, matrix: Array) -> dict[str, Any]:
+        """The parameters that the user's matrix implies, in `rdr solve`."""
+        if not self.random:
+            raise InputError(f"{self.name} takes no matrix; use it with `rdr run`")
+        return {self.rows: matrix.shape[0], self.columns: matrix.shape[1]}
+
+    def read_signal(self, signal: Array, matrix: Array) -> dict[str, Any]:
+        """The parameters that the user's signal implies, in `rdr solve`."""
+        implied = self.set.read_signal(signal) if self.set else None
+        if implied is None:
+            raise InputError(f"{self.set.name if self.set else self.name} takes no signal")
+        require_length(signal, matrix.shape[1], "column")
+        return implied
+
+
+def require_length(signal: Array, length: int, unit: str) -> None:
+    if len(signal) != length:
+        raise InputError(f"the signal has {len(signal)} entries; it needs {length}, one for each {unit}")
+
+
+def verdict_answer(verdict: Verdict) -> Answer:
+    return Answer({SUCCESS.name: verdict.success}, verdict.evidence())
+
+
+def transition_theory(
+    transition: Transition | None, embedding_dim: int, measure: str = SUCCESS.name, label: str = ""
+) -> Theory:
+    """The Gaussian probability of success, and the threshold at the statistical dimension."""
+    if transition is None:
+        return {}
+    kind = transition.kind
+    probability = Curve(kind, "Gaussian" if kind == "exact" else "Normal approximation", kind, measure)
+    threshold = Curve(
+        "threshold", label or "Statistical dimension", "estimate" if transition.estimated else "limit"
+    )
+    return {probability: transition.probability(embedding_dim), threshold: embedding_dim - transition.centre}

@@ -1,0 +1,54 @@
+"""Section 6.1 of Oymak and Tropp: ℓ1 decoding, which is least-absolute-deviation regression."""
+
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.parameters import count
+from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
+from rdr_cli.records import SUCCESS, Answer, Curve, Theory
+from rdr_cli.solvers.decoding import ParityChecks, decodes
+from rdr_cli.solvers.l1_recovery import recovers
+from rdr_cli.theory import cones
+from rdr_cli.theory.l1_limit import psi_inverse
+from rdr_cli.trial import Trial
+
+
+class Decoding(Problem):
+    """Whether the message is the unique ℓ1 fit to a codeword with a few arbitrary errors."""
+
+    name = "decoding"
+    own_parameters = (
+        count("message_length", "Message length m"),
+        count("code_length", "Code length n"),
+        count("errors", "Errors s", low=0, at_most="code_length"),
+    )
+    rows, columns, tall = "code_length", "message_length", True
+    own_monotone = {"code_length": 1, "errors": -1}
+    main_axes = ("errors",)
+
+    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+        length = cell["code_length"]
+        # Errors that stay in the first rows make success monotone in the code's length.
+        error = trial.sparse_signal(length, cell["errors"], scattered=not trial.nested)
+        if trial.solver != "fast" or not trial.nested:
+            return verdict_answer(decodes(matrix, error, trial.solver))
+        checks = trial.keep("checks", lambda: ParityChecks(trial.whole))
+        success = checks.lost_message(length) is None and recovers(checks.matrix(length), error).success
+        return Answer({SUCCESS.name: success})
+
+    def theory(self, cell: Cell) -> Theory:
+        length, errors = cell["code_length"], cell["errors"]
+        checks = length - cell["message_length"]
+        curves = transition_theory(cones.l1(length, max(errors, 1)), checks)
+        probability = next(iter(curves))
+        threshold = Curve("threshold", "$n\\,\\psi^{-1}(1 - m/n)$", "limit")
+        return {
+            probability: curves[probability] if errors else float(checks >= 0),
+            threshold: length * psi_inverse(max(checks, 0) / length) - errors + min(checks, 0),
+        }
+
+    def read_signal(self, signal: Array, matrix: Array) -> dict[str, Any]:
+        require_length(signal, len(matrix), "row of the codebook")
+        return {"errors": np.count_nonzero(signal)}

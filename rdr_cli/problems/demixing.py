@@ -1,0 +1,68 @@
+"""Section 6.2 of Oymak and Tropp: two sparse signals from the sum of their images."""
+
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.errors import InputError
+from rdr_cli.limits import check_matrix_size
+from rdr_cli.parameters import AMBIENT_DIM, EMBEDDING_DIM, count
+from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
+from rdr_cli.records import Answer, Theory
+from rdr_cli.solvers.cone import Cone, embeds_cone, l1_descent_cone
+from rdr_cli.theory import cones
+from rdr_cli.trial import Trial
+
+
+class Demixing(Problem):
+    """Whether minimising the larger of two ℓ1 norms recovers both signals from Φ₀x₀ + Φ₁x₁.
+
+    The matrix is [Φ₀ Φ₁]. With the norms scaled to be equal at the truth, the descent cone of
+    their maximum is the product of theirs.
+    """
+
+    name = "demixing"
+    own_parameters = (
+        AMBIENT_DIM,
+        EMBEDDING_DIM,
+        count("sparsity_0", "Sparsity $s_0$", at_most="ambient_dim"),
+        count("sparsity_1", "Sparsity $s_1$", at_most="ambient_dim"),
+    )
+    own_monotone = {"embedding_dim": 1, "sparsity_0": -1, "sparsity_1": -1}
+
+    def check(self, cell: Cell) -> None:
+        super().check(cell)
+        check_matrix_size(2 * cell["ambient_dim"], 4 * cell["ambient_dim"], "the cone's generators")
+
+    def shape(self, cell: Cell) -> tuple[int, int]:
+        return cell["embedding_dim"], 2 * cell["ambient_dim"]
+
+    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+        signals = [trial.sparse_signal(cell["ambient_dim"], cell[f"sparsity_{i}"], part=i) for i in (0, 1)]
+        first, second = (l1_descent_cone(np.sign(signal)) for signal in signals)
+        product = Cone(
+            _diagonal(first.generators, second.generators), _diagonal(first.lineality, second.lineality)
+        )
+        return verdict_answer(embeds_cone(matrix, product, trial.solver))
+
+    def theory(self, cell: Cell) -> Theory:
+        transition = cones.l1(cell["ambient_dim"], cell["sparsity_0"], cell["sparsity_1"])
+        return transition_theory(transition, cell["embedding_dim"], label="$\\delta_0 + \\delta_1$")
+
+    def read_matrix(self, matrix: Array) -> dict[str, Any]:
+        if matrix.shape[1] % 2:
+            raise InputError(
+                "demixing takes two matrices side by side, so the number of columns must be even"
+            )
+        return {"embedding_dim": len(matrix), "ambient_dim": matrix.shape[1] // 2}
+
+    def read_signal(self, signal: Array, matrix: Array) -> dict[str, Any]:
+        require_length(signal, matrix.shape[1], "column")
+        return {f"sparsity_{i}": np.count_nonzero(part) for i, part in enumerate(np.split(signal, 2))}
+
+
+def _diagonal(first: Array, second: Array) -> Array:
+    return np.vstack(
+        [np.pad(first, ((0, 0), (0, second.shape[1]))), np.pad(second, ((0, 0), (first.shape[1], 0)))]
+    )

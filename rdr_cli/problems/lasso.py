@@ -1,0 +1,66 @@
+"""Section 8 of Oymak and Tropp: the prediction error of the constrained LASSO."""
+
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.parameters import Parameter, count
+from rdr_cli.problems.base import Problem, require_length
+from rdr_cli.records import Answer, Curve, Measure, Theory
+from rdr_cli.solvers.certified import WarmStart
+from rdr_cli.solvers.lasso import lasso
+from rdr_cli.theory.l1_limit import psi
+from rdr_cli.theory.lasso import error_bound, finite_noise_error
+from rdr_cli.trial import Trial
+
+
+class Lasso(Problem):
+    """The mean squared prediction error of least squares within the true coefficients' ℓ1 ball."""
+
+    name = "lasso"
+    own_parameters = (
+        count("predictors", "Predictors p"),
+        count("samples", "Samples n"),
+        count("sparsity", "Sparsity s", at_most="predictors"),
+        # Below 1e-6 the residual nears the solvers' threshold for an exact fit.
+        Parameter("noise", float, "Noise level σ", default=1.0, low=1e-6, high=1e6),
+        Parameter("noise_dof", float, "Degrees of freedom of Student t noise", default=None, above=2),
+    )
+    reports = (
+        Measure("msep", "Mean squared prediction error"),
+        Measure("exact_fit", "Probability of an exact fit", binary=True),
+        Measure("relative_msep", "MSEP / $\\sigma^2$"),
+    )
+    rows, columns, tall = "samples", "predictors", True
+
+    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+        truth = trial.sparse_signal(cell["predictors"], cell["sparsity"])
+        noise, dof = cell["noise"], cell["noise_dof"]
+        errors = trial.keep(("noise", dof), lambda: _unit_noise(trial, dof))[: len(matrix)]
+        warm = trial.keep((cell["sparsity"], noise, dof), WarmStart)
+        fit = lasso(matrix, matrix @ truth + noise * errors, float(np.abs(truth).sum()), trial.solver, warm)
+        msep = float(((fit.point - truth) ** 2).sum()) + noise**2
+        values = {"msep": msep, "exact_fit": fit.value == 0, "relative_msep": msep / noise**2}
+        return Answer(values, fit.evidence() | {"residual": fit.value})
+
+    def theory(self, cell: Cell) -> Theory:
+        sizes = predictors, samples, sparsity = cell["predictors"], cell["samples"], cell["sparsity"]
+        sharp, bound = finite_noise_error(*sizes, cell["noise"]), error_bound(*sizes)
+        curves = {}
+        for measure, scale in (("msep", cell["noise"] ** 2), ("relative_msep", 1.0)):
+            curves[Curve("limit", "Prediction at finite noise", "limit", measure)] = scale * sharp
+            curves[Curve("bound", "Worst case over the noise level", "bound", measure)] = scale * bound
+        threshold = Curve("threshold", "$p\\,\\psi(s/p)$", "limit")
+        return curves | {threshold: samples - predictors * psi(sparsity / predictors)}
+
+    def read_signal(self, signal: Array, matrix: Array) -> dict[str, Any]:
+        require_length(signal, matrix.shape[1], "column")
+        return {"sparsity": np.count_nonzero(signal)}
+
+
+def _unit_noise(trial: Trial, dof: float | None) -> Array:
+    rng, samples = trial.rng("noise"), len(trial.whole)
+    return (
+        rng.standard_normal(samples) if dof is None else rng.standard_t(dof, samples) * np.sqrt(1 - 2 / dof)
+    )

@@ -1,0 +1,57 @@
+"""The descent cone of a plug-in's convex function."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.errors import InputError
+from rdr_cli.parameters import Parameter
+from rdr_cli.sets.base import ConeSet, Set
+from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.descent import Descent
+from rdr_cli.trial import Trial
+
+
+class DescentCone(ConeSet):
+    build: Callable[..., Any]
+
+    def _descent(self, cell: Cell, signal: Array | None = None) -> Descent:
+        def make() -> Descent:
+            function, point = self.build(
+                cell["ambient_dim"], **{p.name: cell[p.name] for p in self.parameters}
+            )
+            point = np.asarray(point if signal is None else signal, float)
+            if point.shape != (cell["ambient_dim"],):
+                raise InputError(
+                    f"{self.name}'s point must have ambient_dim entries, not shape {point.shape}"
+                )
+            return Descent(function, point)
+
+        return self.keep("descent", cell, make) if signal is None else make()
+
+    def check(self, cell: Cell) -> None:
+        self._descent(cell)
+
+    def read_signal(self, signal: Array) -> dict[str, Any]:
+        return {}
+
+    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+        return self._descent(cell, trial.signal).verdict(matrix)
+
+    def projection(self, vector: Array, cell: Cell) -> float:
+        return self.keep("projector", cell, self._descent(cell).projector)(vector)
+
+
+def descent_cone(*parameters: Parameter) -> Callable[[Callable[..., Any]], type[Set]]:
+    """Make `function(ambient_dim, **parameters)` a set named after it.
+
+    It returns a convex function of a CVXPY vector, and the point at which to take its descent cone.
+    """
+
+    def declare(function: Callable[..., Any]) -> type[Set]:
+        members = {"name": function.__name__, "parameters": parameters, "__doc__": function.__doc__}
+        return type(function.__name__, (DescentCone,), members | {"build": staticmethod(function)})
+
+    return declare

@@ -1,0 +1,46 @@
+"""The descent cone of the ℓ∞ norm."""
+
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.limits import check_matrix_size
+from rdr_cli.parameters import count
+from rdr_cli.sets.base import ConeSet
+from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.cone import Cone, embeds_cone
+from rdr_cli.theory import cones
+from rdr_cli.theory.transition import Transition
+from rdr_cli.trial import Trial
+
+
+def _saturation(signal: Array) -> Array:
+    """The signs of the entries that are largest in size, and 0 for the others."""
+    return np.sign(signal) * (np.abs(signal) == np.abs(signal).max())
+
+
+class LinfDescentCone(ConeSet):
+    """The directions in which the ℓ∞ norm does not grow, where `saturated` entries attain it."""
+
+    name = "linf_descent_cone"
+    parameters = (count("saturated", "Saturated entries k", at_most="ambient_dim"),)
+    monotone = {"saturated": 1}
+
+    def check(self, cell: Cell) -> None:
+        check_matrix_size(cell["ambient_dim"], cell["ambient_dim"], "the cone's generators")
+
+    def read_signal(self, signal: Array) -> dict[str, Any]:
+        return {"saturated": np.count_nonzero(_saturation(signal))}
+
+    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+        signs = _saturation(trial.sparse_signal(cell["ambient_dim"], cell["saturated"]))
+        axes = np.eye(len(signs))
+        return embeds_cone(matrix, Cone(-(axes * signs)[:, signs != 0], axes[:, signs == 0]), trial.solver)
+
+    def projection(self, vector: Array, cell: Cell) -> float:
+        saturated, free = np.split(vector, [cell["saturated"]])
+        return float((np.minimum(saturated, 0) ** 2).sum() + free @ free)
+
+    def formula(self, cell: Cell) -> Transition:
+        return cones.orthant(cell["ambient_dim"], cell["saturated"])

@@ -1,0 +1,26 @@
+"""The nonnegative orthant."""
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.sets.base import ConeSet
+from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.cone import embeds_cone
+from rdr_cli.theory import cones
+from rdr_cli.theory.transition import Transition
+from rdr_cli.trial import Trial
+
+
+class Orthant(ConeSet):
+    """The vectors with no negative entry."""
+
+    name = "orthant"
+
+    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+        return embeds_cone(matrix, None, trial.solver)
+
+    def projection(self, vector: Array, cell: Cell) -> float:
+        return float((np.maximum(vector, 0) ** 2).sum())
+
+    def formula(self, cell: Cell) -> Transition:
+        return cones.orthant(cell["ambient_dim"], cell["ambient_dim"])

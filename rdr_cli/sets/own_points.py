@@ -1,0 +1,86 @@
+"""Cones and hulls of the user's points, from a file or from a plug-in's function."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.errors import InputError
+from rdr_cli.parameters import Parameter
+from rdr_cli.readers.data_file import DataFile
+from rdr_cli.sets.base import ConeSet, Set
+from rdr_cli.sets.polytope import Polytope
+from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.cone import Cone, cone_of, embeds_cone
+from rdr_cli.solvers.projection import project_on_cone
+from rdr_cli.trial import Trial
+
+
+class FinitelyGenerated(ConeSet):
+    """The nonnegative combinations of the rows of `points(cell)`."""
+
+    def points(self, cell: Cell) -> Array:
+        raise NotImplementedError
+
+    def _cone(self, cell: Cell) -> Cone:
+        return self.keep("cone", cell, lambda: cone_of(self.points(cell)))
+
+    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+        return embeds_cone(matrix, self._cone(cell), trial.solver)
+
+    def projection(self, vector: Array, cell: Cell) -> float:
+        return project_on_cone(vector, self._cone(cell))
+
+
+class FromFile(Set):
+    """Takes its points from the rows of a file."""
+
+    parameters = (Parameter("points", DataFile, "Points, one a row"),)
+
+    def dimension(self, cell: Cell) -> int:
+        return cell["points"].matrix.shape[1]
+
+    def check(self, cell: Cell) -> None:
+        if not self.keep("nonzero", cell, cell["points"].matrix.any):
+            raise InputError(f"{cell['points'].path.name}: every point is zero")
+
+    def points(self, cell: Cell) -> Array:
+        return cell["points"].matrix
+
+
+class ConeOf(FromFile, FinitelyGenerated):
+    """The nonnegative combinations of the points in a file."""
+
+    name = "cone_of"
+
+
+class HullOf(FromFile, Polytope):
+    """The convex hull of the points in a file."""
+
+    name = "hull_of"
+
+
+def point_set(*parameters: Parameter, cone: bool = False) -> Callable[[Callable[..., Any]], type[Set]]:
+    """Make `function(ambient_dim, **parameters)`, which returns points in rows, a set named after it.
+
+    The set is their convex hull, or their cone.
+    """
+
+    def declare(function: Callable[..., Any]) -> type[Set]:
+        def points(self: Set, cell: Cell) -> Array:
+            rows = np.asarray(
+                function(cell["ambient_dim"], **{p.name: cell[p.name] for p in parameters}), float
+            )
+            if rows.ndim != 2 or rows.shape[1] != cell["ambient_dim"] or not np.isfinite(rows).all():
+                raise InputError(
+                    f"{self.name} must return finite rows of length ambient_dim, not {rows.shape}"
+                )
+            return rows
+
+        members = {"name": function.__name__, "parameters": parameters, "__doc__": function.__doc__}
+        return type(
+            function.__name__, (FinitelyGenerated if cone else Polytope,), members | {"points": points}
+        )
+
+    return declare

@@ -1,0 +1,63 @@
+"""A Euclidean ball that misses the origin."""
+
+import math
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.parameters import Parameter
+from rdr_cli.records import Curve, Theory
+from rdr_cli.sets.base import Set
+from rdr_cli.solvers import ball
+from rdr_cli.solvers.ball_l1 import l1_min_on_ball
+from rdr_cli.solvers.certified import Optimum, Verdict, WarmStart
+from rdr_cli.solvers.linear import length
+from rdr_cli.theory import cones
+from rdr_cli.theory.singular_values import ball_extreme
+from rdr_cli.theory.transition import Transition
+from rdr_cli.trial import Trial
+
+
+class ShiftedBall(Set):
+    """The ball of the given radius around the first coordinate vector."""
+
+    name = "shifted_ball"
+    parameters = (Parameter("radius", float, "Radius α", above=0, below=1),)
+    monotone = {"radius": -1}
+
+    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+        return ball.embeds_ball(matrix, cell["radius"], trial.solver)
+
+    def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+        return ball.min_on_ball(matrix, cell["radius"], trial.solver)
+
+    def min_l1_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+        return l1_min_on_ball(matrix, cell["radius"], trial.solver, trial.keep(cell["radius"], WarmStart))
+
+    def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+        return ball.max_on_ball(matrix, cell["radius"])
+
+    def projection(self, vector: Array, cell: Cell) -> float:
+        """The ball generates the circular cone of half-angle arcsin α."""
+        outside = math.atan2(length(vector[1:]), vector[0]) - math.asin(cell["radius"])
+        return (length(vector) * math.cos(min(max(outside, 0), math.pi / 2))) ** 2
+
+    def support(self, vector: Array, cell: Cell) -> float:
+        return float(vector[0]) + cell["radius"] * length(vector)
+
+    def excess(self, vector: Array, cell: Cell) -> float:
+        return ball_extreme(cell["embedding_dim"], cell["radius"], vector[0], length(vector[1:]))
+
+    def formula(self, cell: Cell) -> Transition:
+        return cones.ball(cell["ambient_dim"], cell["radius"])
+
+    def min_norm_theory(self, cell: Cell, measure: str) -> Theory:
+        return {
+            Curve("limit", "Excess width", "limit", measure): max(self._extreme(cell, largest=False), 0.0)
+        }
+
+    def max_norm_theory(self, cell: Cell, measure: str) -> Theory:
+        return {Curve("limit", "Gaussian mean", "limit", measure): self._extreme(cell, largest=True)}
+
+    def _extreme(self, cell: Cell, largest: bool) -> float:
+        return ball_extreme(
+            cell["embedding_dim"], cell["radius"], 0.0, math.sqrt(cell["ambient_dim"]), largest
+        )
