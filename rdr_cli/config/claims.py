@@ -1,0 +1,101 @@
+"""The `claims` block."""
+
+from typing import Any
+
+from rdr_cli.config.experiment import Experiment
+from rdr_cli.config.nodes import Node
+from rdr_cli.config.ranges import read_values
+from rdr_cli.errors import canonical, unknown
+from rdr_cli.parameters import Parameter
+from rdr_cli.records import CURVE_NAMES, Claim
+
+_AGAINST_THEORY = ("curve", "value")
+_KEYS = {
+    "exact": ("curve",),
+    "transition": (*_AGAINST_THEORY, "over", "along", "relative"),
+    "near": (*_AGAINST_THEORY, "of", "over", "along", "relative"),
+    "agree": ("reference", "of", "over", "along", "relative"),
+    "differ": ("reference", "of", "over", "along", "relative"),
+    "bound": (*_AGAINST_THEORY, "side", "over", "relative"),
+}
+_COMMON = ("kind", "statement", "reason", "tolerance", "ensembles", "measure", "where")
+
+
+def read_claim(node: Node, experiment: Experiment) -> Claim:
+    every_key = dict.fromkeys([*_COMMON, *(key for keys in _KEYS.values() for key in keys)])
+    keys = node.mapping("a claim", every_key)
+    if "kind" not in keys:
+        raise node.error(f"a claim needs a `kind`: {', '.join(_KEYS)}")
+    kind = keys["kind"].value(_choice("kind", *_KEYS))
+    for key in keys.keys() - {*_COMMON, *_KEYS[kind]}:
+        raise keys[key].error(f"a claim of kind {kind} takes no `{key}`")
+    if "tolerance" not in keys and kind not in ("differ", "bound"):
+        raise node.error(f"a claim of kind {kind} needs a `tolerance`")
+    if "value" in keys and ("curve" in keys or (kind == "bound" and "side" not in keys)):
+        raise keys["value"].error("`value` stands in place of `curve`, and a bound on it needs a `side`")
+    if "along" in keys and not experiment.sweep:
+        raise keys["along"].error("`along` names a swept parameter, and there is none")
+
+    simple = (
+        Parameter("tolerance", float, "", low=0),
+        Parameter("value", float, ""),
+        Parameter("relative", bool, ""),
+        Parameter("statement", str, ""),
+        Parameter("reason", str, ""),
+        _choice("measure", *(measure.name for measure in experiment.measures)),
+        _choice("of", "mean", "transition", "width"),
+        _choice("over", "each", "average", *(["trials"] if kind == "bound" else [])),
+        _choice("curve", *CURVE_NAMES),
+        _choice("side", "upper", "lower"),
+        _choice("along", *experiment.sweep),
+    )
+    fields: dict[str, Any] = {p.name: keys[p.name].value(p) for p in simple if p.name in keys}
+    if kind == "transition":
+        fields["of"] = "transition"
+    if "ensembles" in keys:
+        fields["ensembles"] = [_ensemble(item, experiment) for item in keys["ensembles"].items()]
+    if "reference" in keys:
+        fields["reference"] = _ensemble(keys["reference"], experiment)
+    if "where" in keys:
+        fields["where"] = _where(keys["where"], experiment)
+    if fields.get("of", "mean") != "mean":
+        _check_transition(node, fields, experiment)
+    return Claim(kind, **fields)
+
+
+def _choice(name: str, *choices: str) -> Parameter:
+    return Parameter(name, str, "", choices=choices)
+
+
+def _ensemble(node: Node, experiment: Experiment) -> str:
+    """A label or a name. One that the config leaves out is let through, and makes the claim inconclusive."""
+    text = node.text("an ensemble")
+    labels = [choice.label for choice in experiment.ensembles]
+    if text in labels:
+        return text
+    names = list(experiment.catalog.entries["ensemble"])
+    if canonical(text) in names:
+        return canonical(text)
+    if text.split("(")[0] in names:
+        return text
+    raise node.error(unknown("ensemble", text, [*labels, *names]))
+
+
+def _where(node: Node, experiment: Experiment) -> dict[str, Any]:
+    parameters = {p.name: p for p in experiment.problem.parameters if p.kind in (int, float, str, bool)}
+    where: dict[str, Any] = {}
+    for name, entry in node.mapping("where", parameters, "parameter").items():
+        if entry.is_mapping and parameters[name].kind in (int, float):
+            ends = entry.mapping(name, ("from", "to"))
+            where[name] = {end: bound.value(parameters[name]) for end, bound in ends.items()}
+        else:
+            where[name] = read_values(entry, parameters[name])
+    return where
+
+
+def _check_transition(node: Node, fields: dict[str, Any], experiment: Experiment) -> None:
+    binary = [measure.name for measure in experiment.measures if measure.binary]
+    if not binary or fields.setdefault("measure", binary[0]) not in binary:
+        raise node.error(
+            f"a {fields['of']} needs a measure that is 0 or 1; here: {', '.join(binary) or 'none'}"
+        )

@@ -1,0 +1,135 @@
+"""A whole config."""
+
+from dataclasses import replace
+
+from rdr_cli.catalog import Plugin, catalog
+from rdr_cli.config.claims import read_claim
+from rdr_cli.config.ensembles import read_ensembles
+from rdr_cli.config.experiment import NO_ENSEMBLE, Experiment
+from rdr_cli.config.grid import check_ensemble, read_grid, survey
+from rdr_cli.config.nodes import Node
+from rdr_cli.config.plot import read_plot
+from rdr_cli.errors import unknown
+from rdr_cli.limits import check_result_size, result_bytes
+from rdr_cli.parameters import Parameter, count
+
+TRIALS = count("trials", "Trials", default=100)
+SEED = count("seed", "Seed", low=0, default=0)
+SAMPLING = Parameter("sampling", str, "Sampling", default="nested", choices=("nested", "independent"))
+_KEYS = (
+    "title",
+    "problem",
+    "set",
+    "ensembles",
+    "params",
+    "sweep",
+    "trials",
+    "seed",
+    "sampling",
+    "claims",
+    "plot",
+)
+_OPTIONAL_BLOCKS = ("title", "set", "params", "sweep", "claims", "plot")
+
+
+def read_experiment(
+    root: Node,
+    name: str,
+    plugins: tuple[Plugin, ...] = (),
+    trials: int | None = None,
+    seed: int | None = None,
+) -> Experiment:
+    """The experiment that `root` describes; `trials` and `seed` override the config's."""
+    keys = _top_level(root)
+    known = catalog(plugins)
+    problem_name = keys["problem"].text("problem")
+    with keys["problem"].blamed():
+        known.find("problem", problem_name)
+    set_name, fixed = _read_set(keys.get("set"))
+    with keys.get("set", keys["problem"]).blamed():
+        problem = known.pair(problem_name, set_name)
+
+    names = [parameter.name for parameter in problem.parameters]
+    blocks = {
+        key: keys[key].mapping(key, names, "parameter") if key in keys else {} for key in ("params", "sweep")
+    }
+    for key, node in fixed.items():
+        if key not in names or key in blocks["params"]:
+            raise node.error(f"{key} is given twice" if key in names else unknown("parameter", key, names))
+    fixed |= blocks["params"]
+    params, sweep = read_grid(problem, fixed, blocks["sweep"], keys.get("params", root))
+
+    if problem.random and "ensembles" not in keys:
+        raise root.error("the config needs `ensembles`, such as `ensembles: gaussian`")
+    if not problem.random and "ensembles" in keys:
+        raise keys["ensembles"].error(f"{problem.name} draws nothing at random, so it takes no ensembles")
+    ensembles = read_ensembles(keys["ensembles"], known) if problem.random else {}
+    settings = {
+        p.name: keys[p.name].value(p) if p.name in keys else p.default for p in (TRIALS, SEED, SAMPLING)
+    }
+    settings |= {
+        p.name: p.accept(given) for p, given in ((TRIALS, trials), (SEED, seed)) if given is not None
+    }
+
+    experiment = Experiment(
+        name,
+        problem.name,
+        problem.set.name if problem.set else None,
+        tuple(choice for choice, _ in ensembles.values()) or (NO_ENSEMBLE,),
+        params,
+        sweep,
+        plugins=plugins,
+        title=keys["title"].text("title") if "title" in keys else "",
+        **(settings if problem.random else {"trials": 1, "seed": 0, "sampling": SAMPLING.default}),
+    )
+    _check_size(experiment, keys.get("trials", root), [True])  # at a byte a value, before visiting the cells
+    experiment, shapes = survey(experiment, fixed | blocks["sweep"], root)
+    _check_size(experiment, keys.get("trials", root), [measure.binary for measure in experiment.measures])
+    for choice, node in ensembles.values():
+        with node.blamed():
+            check_ensemble(experiment, choice, shapes)
+        asked = "sampling" in keys and experiment.sampling == "nested" and problem.rows in sweep
+        if asked and not experiment.nests(choice):
+            raise keys["sampling"].error(
+                f"nested sampling is not valid for {choice.name}, whose rows depend on how many there are; "
+                "leave `sampling` out, and each ensemble is nested where that is valid"
+            )
+    claims = (
+        tuple(read_claim(node, experiment) for node in keys["claims"].items()) if "claims" in keys else ()
+    )
+    return replace(
+        experiment, claims=claims, plot=read_plot(keys["plot"], experiment) if "plot" in keys else {}
+    )
+
+
+def _top_level(root: Node) -> dict[str, Node]:
+    keys = root.mapping("a config")
+    for key, node in keys.items():
+        if key not in _KEYS and not _holds_anchors(node):
+            raise node.error(unknown("key", key, _KEYS))
+    if "problem" not in keys:
+        raise root.error("the config needs a `problem`; `rdr list` shows them")
+    return {key: node for key, node in keys.items() if not (node.is_empty and key in _OPTIONAL_BLOCKS)}
+
+
+def _holds_anchors(node: Node) -> bool:
+    """An extra top-level key is allowed as a home for what aliases elsewhere refer to."""
+    inner = node.mapping("").values() if node.is_mapping else node.items()
+    return any(id(entry.raw) in node.document.aliased for entry in (node, *inner))
+
+
+def _read_set(node: Node | None) -> tuple[str | None, dict[str, Node]]:
+    """The set's name, and any parameters written beside it."""
+    if node is None or not node.is_mapping:
+        return node and node.text("set"), {}
+    keys = node.mapping("set")
+    if "name" not in keys:
+        raise node.error("the set needs a `name`")
+    return keys.pop("name").text("set"), keys
+
+
+def _check_size(experiment: Experiment, node: Node, binary: list[bool]) -> None:
+    with node.blamed():
+        check_result_size(
+            result_bytes(len(experiment.ensembles) * experiment.trials, experiment.shape, binary)
+        )
