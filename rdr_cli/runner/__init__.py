@@ -1,0 +1,1 @@
+"""From an experiment to batches of trials, on joblib."""

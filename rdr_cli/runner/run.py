@@ -1,0 +1,125 @@
+"""One experiment from start to end: what is stored, what is missing, and computing it."""
+
+import contextlib
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rdr_cli.arrays import Array
+from rdr_cli.config.experiment import Experiment
+from rdr_cli.errors import InputError, quoted
+from rdr_cli.runner.describe import describe, versions
+from rdr_cli.runner.dispatch import Dispatcher
+from rdr_cli.runner.pool import Pool
+from rdr_cli.runner.progress import Progress
+from rdr_cli.runner.trials import Job
+from rdr_cli.store import journal
+from rdr_cli.store.checkpoints import Checkpoints
+from rdr_cli.store.file import back_up, load, save
+from rdr_cli.store.lock import locked
+from rdr_cli.store.merge import differences, union
+from rdr_cli.store.result import DONE, FAILED, PENDING, Outcome, Result
+
+
+@dataclass(frozen=True)
+class Shard:
+    """The I-th of N parts: every N-th trial, so that raising `trials` moves none."""
+
+    index: int = 1
+    count: int = 1
+
+    @classmethod
+    def read(cls, text: str) -> "Shard":
+        parts = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", text)
+        if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
+            raise InputError(f"a shard is I/N with 1 ≤ I ≤ N, such as 1/4, not {quoted(text)}")
+        return cls(int(parts[1]), int(parts[2]))
+
+
+@dataclass(frozen=True)
+class Run:
+    """An experiment, and how to run it. With no folder, nothing is stored."""
+
+    experiment: Experiment
+    folder: Path | None
+    solver: str = "fast"
+    fresh: bool = False
+    shard: Shard | None = None
+
+    @property
+    def path(self) -> Path | None:
+        part = f".shard-{self.shard.index}-of-{self.shard.count}" if self.shard else ""
+        return self.folder and self.folder / f"{self.experiment.name}{part}.npz"
+
+    def stored(self) -> Result | None:
+        """The result to continue, if there is one. A file that is anything else is refused."""
+        if self.path is None or self.fresh or not os.path.exists(self.path):
+            return None
+        advice = "Use --fresh to start again, which keeps it as .bak, or choose another --out"
+        try:
+            old = load(self.path)
+        except InputError as error:
+            raise InputError(f"{error}. {advice}") from None
+        if changes := differences(old, describe(self.experiment, with_theory=False)):
+            raise InputError(f"{self.path} holds a different experiment: {'; '.join(changes)}. {advice}")
+        return old
+
+    def start(self, old: Result | None) -> Result:
+        new = describe(self.experiment)
+        return new if old is None else union(new, old, shelve=True)
+
+    def missing(self, result: Result) -> Array:
+        """The (ensemble, trial) pairs to compute, by trial, so that a partial result has every ensemble."""
+        shard = self.shard or Shard()
+        units = np.argwhere(result.asked.T != DONE)[:, ::-1]
+        return units[units[:, 1] % shard.count == shard.index - 1]
+
+    def job(self, result: Result) -> Job:
+        margins = [values for curve, values in result.curves.items() if curve.measure is None]
+        return Job(self.experiment, self.solver, margins[0] >= 0 if margins else None)
+
+    def execute(self, pool: Pool, quiet: bool = True) -> tuple[Result, int]:
+        """Compute what is missing, failed trials included. Returns the result, and how many were computed."""
+        path = self.path
+        with contextlib.ExitStack() as stack:
+            if path:
+                stack.enter_context(locked(path))
+            old = self.stored()
+            result = self.start(old)
+            current = old is not None and _same_description(old, result)
+            del old
+            if path and self.fresh and path.exists():
+                back_up(path)
+            units = self.missing(result)
+            if len(units) == 0:
+                if path and (not current or journal.beside(path).exists()):
+                    save(result, path)
+                return result, 0
+            if versions(self.solver) not in result.meta["versions"]:
+                result.meta["versions"].append(versions(self.solver))
+            retried = units[result.status[tuple(units.T)] == FAILED]
+            result.status[tuple(retried.T)] = PENDING
+            store = stack.enter_context(Checkpoints(result, path)).record if path else result.record
+            progress = stack.enter_context(
+                contextlib.closing(Progress(self.experiment.name, len(units), quiet))
+            )
+
+            def record(ensemble: int, trial: int, outcome: Outcome) -> None:
+                store(ensemble, trial, outcome)
+                progress.advance()
+
+            Dispatcher(
+                self.job(result), pool if self.experiment.problem.random else Pool(), units, record
+            ).run()
+            return result, len(units)
+
+
+def _same_description(old: Result, new: Result) -> bool:
+    """Whether rewriting would change nothing but the last digits of theory, as on another machine."""
+    pairs = zip(old.predictions, new.predictions, strict=False)
+    return old.meta == new.meta and all(
+        np.allclose(a, b, rtol=1e-9, atol=1e-12, equal_nan=True) for a, b in pairs
+    )

@@ -1,0 +1,152 @@
+"""One trial: drawing its matrices, and measuring them over the grid."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array, Cell
+from rdr_cli.config.experiment import EnsembleChoice, Experiment
+from rdr_cli.errors import RdrError
+from rdr_cli.records import Answer
+from rdr_cli.runner.search import fill_monotone
+from rdr_cli.store.result import missing
+from rdr_cli.trial import Trial, stream
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs: seeds and settings, never matrices."""
+
+    experiment: Experiment
+    solver: str = "fast"
+    expected: Array | None = None  # where theory predicts success; searches start at its edge
+
+    def blank(self) -> dict[str, Array]:
+        return {m.name: missing(m.binary, self.experiment.shape) for m in self.experiment.measures}
+
+    def run(self, ensemble: int, trial: int) -> dict[str, Array]:
+        values = self.blank()
+        for _ in self.steps(ensemble, trial, values):
+            pass
+        return values
+
+    def steps(self, ensemble: int, trial: int, values: dict[str, Array]) -> Iterator[int]:
+        """Fill `values`, and yield the number of cells settled by each step."""
+        experiment = self.experiment
+        choice = experiment.ensembles[ensemble]
+        apart = experiment.apart(choice)
+        sizes = zip(experiment.sweep, experiment.shape, strict=True)
+        for place in itertools.product(*(range(size) if axis in apart else [None] for axis, size in sizes)):
+            yield from _Draw(self, choice, trial, place, values).steps()
+
+
+class _Draw:
+    """One matrix, and the cells that share it. `place` has an index on each axis that is drawn apart."""
+
+    def __init__(
+        self,
+        job: Job,
+        choice: EnsembleChoice,
+        trial: int,
+        place: Sequence[int | None],
+        values: dict[str, Array],
+    ) -> None:
+        self.job, self.place, self.values = job, place, values
+        experiment = self.experiment = job.experiment
+        problem = self.problem = experiment.problem
+        axes = list(experiment.sweep)
+        self.shared = [axis for axis, index in zip(axes, place, strict=True) if index is None]
+        tallest = experiment.cell([-1 if index is None else index for index in place])
+        key = (experiment.seed, choice.stream, trial, {a: tallest[a] for a in axes if a not in self.shared})
+        matrix, exchangeable = np.empty((0, 0)), True
+        if problem.random:
+            ensemble = experiment.catalog.find("ensemble", choice.name)
+            matrix = draw(ensemble, choice.params, stream(*key), *problem.shape(tallest))
+            exchangeable = ensemble.exchangeable
+        self.trial = Trial(key, matrix, job.solver, exchangeable, nested=problem.rows in self.shared)
+
+    def steps(self) -> Iterator[int]:
+        measures = self.experiment.measures
+        monotone = [axis for axis in self.problem.monotone if axis in self.shared]
+        if monotone and len(measures) == 1 and measures[0].binary:
+            return self._search(monotone[0])
+        return self._visit()
+
+    def _answer(self, index: Sequence[int]) -> Answer:
+        cell = self.experiment.cell(index)
+        matrix = self.trial.whole[: cell[self.problem.rows]] if self.trial.nested else self.trial.whole
+        answer = self.problem.measure(matrix, cell, self.trial)
+        _check(answer, self.problem.measures(cell))
+        return answer
+
+    def _search(self, main: str) -> Iterator[int]:
+        """Solve only near the boundary, in a view of the grid where success grows along every axis."""
+        directions = [self.problem.monotone.get(axis, 0) for axis in self.experiment.sweep]
+        view = [
+            slice(None, None, sign or 1) if i is None else i
+            for i, sign in zip(self.place, directions, strict=True)
+        ]
+
+        def arranged(grid: Array) -> Array:
+            return np.moveaxis(grid[tuple(view)], self.shared.index(main), -1)
+
+        order = [*(axis for axis in self.shared if axis != main), main]
+        positions = [list(self.experiment.sweep).index(axis) for axis in order]
+        index: list[Any] = list(self.place)
+        ((name, verdicts),) = self.values.items()
+
+        def succeeds(spot: tuple[int, ...]) -> bool:
+            for position, step in zip(positions, spot, strict=True):
+                index[position] = -1 - step if directions[position] < 0 else step
+            return bool(self._answer(index).values[name])
+
+        expected = None if self.job.expected is None else arranged(self.job.expected)
+        return fill_monotone(
+            arranged(verdicts), succeeds, [a in self.problem.monotone for a in order[:-1]], expected
+        )
+
+    def _visit(self) -> Iterator[int]:
+        """Solve every cell, from most rows to fewest, which suits warm starts and lets a zero end the line."""
+        ranges = [
+            range(size) if i is None else [i]
+            for i, size in zip(self.place, self.experiment.shape, strict=True)
+        ]
+        position = list(self.experiment.sweep).index(self.problem.rows) if self.trial.nested else len(ranges)
+        rows = [(row,) for row in reversed(ranges.pop(position))] if self.trial.nested else [()]
+        for line in itertools.product(*ranges):
+            answer = None
+            for row in rows:
+                index = (*line[:position], *row, *line[position:])
+                if answer is None or not self.problem.holds_for_fewer_rows(answer):
+                    answer = self._answer(index)
+                for name, value in answer.values.items():
+                    self.values[name][index] = value
+                yield 1
+
+
+def draw(ensemble: Any, params: Cell, rng: np.random.Generator, rows: int, columns: int) -> Array:
+    """A read-only matrix of the ensemble; a wide one is transposed where it must be tall."""
+    flipped = ensemble.wide and rows > columns
+    shape = (columns, rows) if flipped else (rows, columns)
+    matrix = np.asarray(ensemble.sample(rng, *shape, **params))
+    if matrix.shape != shape or matrix.dtype.kind not in "biuf" or not np.isfinite(matrix).all():
+        raise RdrError(
+            f"{ensemble.name} must draw finite real entries in the shape {shape}; it gave {matrix.shape}"
+        )
+    matrix = np.array(matrix.T if flipped else matrix, float, order="C")
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _check(answer: Answer, measures: Sequence[Any]) -> None:
+    """Nothing but a finite number, or a 0 or 1 where one is promised, becomes an outcome."""
+    if len(answer.values) != len(measures):
+        raise RdrError(f"expected the measures {[m.name for m in measures]}, not {list(answer.values)}")
+    for measure in measures:
+        value = answer.values[measure.name]
+        if not (value in (0, 1) if measure.binary else math.isfinite(value)):
+            raise RdrError(f"{measure.name} came out as {value}")

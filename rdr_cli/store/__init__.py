@@ -1,0 +1,1 @@
+"""The result file: write, read, merge. docs/results.md describes the format."""

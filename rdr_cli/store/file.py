@@ -1,0 +1,139 @@
+"""Reading and writing the .npz file."""
+
+import contextlib
+import itertools
+import json
+import os
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.errors import InputError, RdrError
+from rdr_cli.limits import check_result_size
+from rdr_cli.store import journal
+from rdr_cli.store.result import DONE, FAILED, FORMAT_VERSION, PENDING, Result
+
+_COMPRESSION_LEVEL = 1  # verdicts shrink a hundredfold even so, and doubles hardly at any level
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failed write, as on a full disk, into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise RdrError(
+            f"{path}: cannot be written: {error.strerror or error}. "
+            "What was stored before is intact, and the same command continues from it"
+        ) from None
+
+
+def save(result: Result, path: Path) -> None:
+    """Replace the file atomically; the caller holds its lock. The same result gives the same bytes."""
+    status = result.status.copy()  # first, so that every trial it calls done has its values
+    failures = [[e, t, result.reasons[e, t]] for e, t in np.argwhere(status == FAILED).tolist()]
+    members = {
+        "meta": np.array(json.dumps(result.meta | {"failures": failures})),
+        "status": status,
+        **{f"values_{name}": array for name, array in result.arrays.items()},
+        **{f"theory_{index}": array for index, array in enumerate(result.predictions)},
+    }
+    temporary = path.with_name(f".{path.name}.tmp")
+    try:
+        with writing(path), temporary.open("wb") as file:
+            with zipfile.ZipFile(
+                file, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL
+            ) as archive:
+                for name, array in members.items():
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                        np.lib.format.write_array(member, array, allow_pickle=False)
+            file.flush()
+            os.fsync(file.fileno())
+        with writing(path):
+            temporary.replace(path)
+            journal.beside(path).unlink(missing_ok=True)
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def load(path: Path) -> Result:
+    """The result in a file, with any trials that its journal adds. Reading runs no code."""
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+            result = _parse(archive)
+        journal.replay(journal.beside(path), result)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (PermissionError, IsADirectoryError) as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except Exception as error:  # zipfile, zlib, NumPy and JSON each have their own
+        raise InputError(f"{path}: truncated, damaged or not an rdr result ({error})") from None
+    return result
+
+
+def _parse(archive: Any) -> Result:
+    check_result_size(sum(member.file_size for member in archive.zip.infolist()))
+    meta = json.loads(str(archive["meta"])) if "meta" in archive else None
+    if not isinstance(meta, dict) or "format_version" not in meta:
+        raise InputError("not an rdr result")
+    if meta["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"written in format {meta['format_version']} by a newer rdr; this one reads format {FORMAT_VERSION}. "
+            "Upgrade rdr to open it"
+        )
+    reasons = {(ensemble, trial): str(reason) for ensemble, trial, reason in meta.pop("failures")}
+    arrays = {entry["name"]: archive[f"values_{entry['name']}"] for entry in meta["layout"]["measures"]}
+    predictions = [archive[f"theory_{index}"] for index in range(len(meta["layout"]["curves"]))]
+    result = Result(meta, archive["status"], arrays, predictions, reasons)
+    ensembles, trials = result.status.shape
+    consistent = (
+        ensembles == len(result.entries)
+        and trials >= result.config["trials"]
+        and np.isin(result.status, (PENDING, DONE, FAILED)).all()
+        and all(tuple(unit) in reasons for unit in np.argwhere(result.status == FAILED).tolist())
+        and all(arrays[name].shape == (ensembles, trials, *result.shape) for name in result.reports)
+        and all(values.shape == result.shape for values in result.curves.values())
+    )
+    if not consistent:
+        raise ValueError("its arrays do not match its config")
+    return result
+
+
+def back_up(path: Path) -> Path:
+    """Move the file to NAME.bak, with its journal. An earlier backup gets a number, and is kept too."""
+
+    def move(source: Path, target: Path) -> None:
+        source.rename(target)
+        if journal.beside(source).exists():
+            journal.beside(source).rename(journal.beside(target))
+
+    backup = path.with_name(f"{path.name}.bak")
+    with writing(backup):
+        if backup.exists():
+            numbered = (path.with_name(f"{path.name}.{number}.bak") for number in itertools.count(1))
+            move(backup, next(name for name in numbered if not name.exists()))
+        move(path, backup)
+    return backup
+
+
+def find_results(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and the .npz files at any depth of the folders named."""
+    found: list[Path] = []
+    for path in paths:
+        if not os.path.exists(path):
+            raise InputError(f"{path}: no such file or folder")
+        inside = (
+            [p for p in sorted(path.rglob("*.npz")) if not p.name.startswith(".")]
+            if path.is_dir()
+            else [path]
+        )
+        if not inside:
+            raise InputError(f"{path}: the folder holds no result (.npz)")
+        found += inside
+    return list(dict.fromkeys(found))

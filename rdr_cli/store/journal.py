@@ -1,0 +1,75 @@
+"""Trials appended beside a result that is too large to rewrite every few seconds.
+
+A record is its length in eight bytes, then a zlib stream: a line of JSON and the raw values.
+A record that a crash cut short fails zlib's checksum, and ends the journal.
+"""
+
+import json
+import os
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from rdr_cli.store.result import DONE, Result
+
+_LENGTH_BYTES = 8
+
+
+def beside(path: Path) -> Path:
+    return path.with_name(f"{path.name}.journal")
+
+
+def append(path: Path, result: Result, units: Sequence[tuple[int, int]]) -> None:
+    """Add the (ensemble, trial) pairs, which the result already holds."""
+    entries = result.entries
+    trials = [
+        [entries[e]["key"], t, None if result.status[e, t] == DONE else result.reasons[e, t]]
+        for e, t in units
+    ]
+    header = json.dumps({"fingerprint": result.fingerprint, "trials": trials}).encode()
+    where = tuple(np.transpose(units))
+    values = [
+        array[where].astype(array.dtype.newbyteorder("<")).tobytes() for array in result.arrays.values()
+    ]
+    record = zlib.compress(b"".join([header, b"\n", *values]), 1)
+    with path.open("ab") as file:
+        file.write(len(record).to_bytes(_LENGTH_BYTES, "little") + record)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def replay(path: Path, result: Result) -> None:
+    """Enter the journal's trials in the result, if there is a journal and it is this experiment's."""
+    positions = {entry["key"]: position for position, entry in enumerate(result.entries)}
+    for record in _records(path):
+        line, _, raw = record.partition(b"\n")
+        header = json.loads(line)
+        if header["fingerprint"] != result.fingerprint:
+            continue
+        shape, values, offset = (len(header["trials"]), *result.shape), {}, 0
+        for name, array in result.arrays.items():
+            values[name] = np.ndarray(shape, array.dtype.newbyteorder("<"), raw, offset)
+            offset += values[name].nbytes
+        for index, (key, trial, reason) in enumerate(header["trials"]):
+            if (
+                key in positions
+                and trial < result.status.shape[1]
+                and result.status[positions[key], trial] != DONE
+            ):
+                outcome = {name: array[index] for name, array in values.items()} if reason is None else reason
+                result.record(positions[key], trial, outcome)
+
+
+def _records(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as file:
+            while (
+                0
+                < (length := int.from_bytes(file.read(_LENGTH_BYTES), "little"))
+                <= os.fstat(file.fileno()).st_size
+            ):
+                yield zlib.decompress(file.read(length))
+    except (FileNotFoundError, zlib.error):
+        return
