@@ -1,0 +1,52 @@
+"""An experiment runner for randomized dimension reduction. Only the names in `__all__` are public."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rdr_cli.errors import InputError, RdrError
+from rdr_cli.version import __version__
+
+if TYPE_CHECKING:
+    from rdr_cli.api import load, run
+    from rdr_cli.ensembles.base import ensemble
+    from rdr_cli.parameters import Parameter
+    from rdr_cli.problems.own import problem
+    from rdr_cli.sets.descent_cone import descent_cone
+    from rdr_cli.sets.own_points import point_set
+    from rdr_cli.store.result import Result
+
+__all__ = [
+    "InputError",
+    "Parameter",
+    "RdrError",
+    "Result",
+    "__version__",
+    "descent_cone",
+    "ensemble",
+    "load",
+    "point_set",
+    "problem",
+    "run",
+]
+
+# Imported on first use, so that `rdr --help` does not wait for NumPy.
+_HOMES = {
+    "Parameter": "parameters",
+    "Result": "store.result",
+    "descent_cone": "sets.descent_cone",
+    "ensemble": "ensembles.base",
+    "load": "api",
+    "point_set": "sets.own_points",
+    "problem": "problems.own",
+    "run": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,18 @@
+title: "Figure 1.1: geometry of a random projector"
+problem: cone_diagram
+params: {cone_angle: 55, aperture: 40}
+sweep:
+  range_angle: [-30, 10]
+claims:
+  - statement: A null space that misses the cone succeeds
+    kind: near
+    where: {range_angle: 10}
+    value: 1
+    tolerance: 0
+    reason: Nothing is random. The null space lies at 100°, and the cone spans 35° to 75°.
+  - statement: A null space that meets the cone fails
+    kind: near
+    where: {range_angle: -30}
+    value: 0
+    tolerance: 0
+    reason: Nothing is random. The null space lies at 60°, inside the cone.

@@ -1,0 +1,5 @@
+"""`python -m rdr_cli` is `rdr`."""
+
+from rdr_cli.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""From a result to numbers: intervals, transitions, claims and tables."""

@@ -1,0 +1,74 @@
+"""Options and output that several commands share."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rdr_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from rdr_cli.store.result import Result
+
+PATH = click.Path(path_type=Path)
+
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    type=PATH,
+    metavar="FILE",
+    help="A Python file that adds ensembles, sets or problems.",
+)
+solver_option = click.option(
+    "--solver",
+    type=click.Choice(["fast", "cvxpy"]),
+    default="fast",
+    help="Active-set solvers (the default), or plain CVXPY.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+assignments_option = click.option(
+    "-p", "--param", "assignments", multiple=True, metavar="KEY=VALUE", help="Set a parameter."
+)
+
+
+def example(*commands: str) -> str:
+    return "\b\nExample:\n" + "\n".join(f"  {command}" for command in commands)
+
+
+def say(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def print_json(data: Any) -> None:
+    import json
+
+    click.echo(json.dumps(data, indent=2, allow_nan=False))
+
+
+def say_if_partial(path: Path, result: "Result") -> None:
+    if not result.complete:
+        say(f"{path}: {result.progress()}")
+
+
+class Results:
+    """The results under some paths. An unreadable file is named and passed over."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        from rdr_cli.store.file import find_results
+
+        self.paths = find_results(paths)
+        self.unreadable: list[dict[str, str]] = []
+
+    def __iter__(self) -> Iterator[tuple[Path, "Result"]]:
+        from rdr_cli.store.file import load
+
+        for path in self.paths:
+            try:
+                result = load(path)
+            except InputError as error:
+                say(f"Error: {error}")
+                self.unreadable.append({"file": str(path), "error": str(error)})
+            else:
+                yield path, result

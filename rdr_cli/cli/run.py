@@ -1,0 +1,133 @@
+"""rdr run"""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from rdr_cli.cli.options import PATH, example, plugin_option, say, solver_option
+from rdr_cli.errors import InputError, Stopped
+
+if TYPE_CHECKING:
+    from rdr_cli.runner.pool import Pool
+    from rdr_cli.runner.run import Run
+
+
+def _complete(ctx: click.Context, parameter: click.Parameter, start: str) -> list[CompletionItem]:
+    from rdr_cli.config.sources import bundled
+
+    names = [CompletionItem(name) for name in bundled() if start and name.startswith(start)]
+    return names or [CompletionItem(start, type="file")]
+
+
+@click.command(
+    epilog=example("rdr run configs/fig1_2.yaml", "rdr run fig5_1 --trials 1000 -j 4 --out results/long")
+)
+@click.argument("configs", nargs=-1, required=True, metavar="CONFIG...", shell_complete=_complete)
+@click.option(
+    "--out", type=PATH, default="results", metavar="DIR", help="Where results go.", show_default=True
+)
+@click.option("-j", "--jobs", type=int, metavar="N", help="Worker processes.  [default: one a core]")
+@click.option("--trials", metavar="N", help="Override the config's trials.")
+@click.option("--seed", metavar="N", help="Override the config's seed.")
+@click.option("--fresh", is_flag=True, help="Start again, and keep the old result as .bak.")
+@click.option("--dry-run", is_flag=True, help="Validate, estimate time and memory, and write nothing.")
+@solver_option
+@click.option("--shard", metavar="I/N", help="Run the I-th of N parts, counting from 1.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+@plugin_option
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures and errors.")
+@click.pass_context
+def run(
+    ctx: click.Context, /, configs: tuple[str, ...], jobs: int | None, quiet: bool, **options: Any
+) -> None:
+    """Run experiments, or continue them.
+
+    CONFIG is a YAML file, a folder of them, or a bundled config such as fig1_2. Each writes
+    DIR/<its stem>.npz, and computes only the trials that are missing there.
+    """
+    from rdr_cli.catalog import blaming, read_plugins
+    from rdr_cli.config.nodes import read_yaml
+    from rdr_cli.config.read import SEED, TRIALS, read_experiment
+    from rdr_cli.config.sources import find_configs
+    from rdr_cli.runner.pool import count_workers, open_pool
+    from rdr_cli.runner.run import Run, Shard
+
+    if jobs == 0:
+        raise InputError("-j must be at least 1, or −1 for every core")
+    shard = None if options["shard"] is None else Shard.read(options["shard"])
+    overrides = {p.name: p.read(options[p.name]) for p in (TRIALS, SEED) if options[p.name] is not None}
+    plugins = read_plugins(options["plugins"])
+    out: Path = options["out"]
+    with blaming(plugins):
+        experiments = [
+            read_experiment(read_yaml(p), p.stem, plugins, **overrides) for p in find_configs(configs)
+        ]
+        runs = [
+            Run(experiment, out, options["solver"], options["fresh"], shard) for experiment in experiments
+        ]
+        for each in runs:
+            each.stored()  # a clash with any stored result is refused before any work
+        if options["dry_run"]:
+            for each in runs:
+                _dry_run(each, count_workers(jobs))
+            return
+        with open_pool(jobs, options["scheduler"]) as pool:
+            failed = [_execute(each, pool, quiet) for each in runs]
+    ctx.exit(int(any(failed)))
+
+
+def _execute(each: "Run", pool: "Pool", quiet: bool) -> bool:
+    """Returns whether any trial failed."""
+    from rdr_cli.analysis.report import failure_lines, summary
+    from rdr_cli.runner.progress import duration
+
+    start = time.monotonic()
+    try:
+        result, computed = each.execute(pool, quiet)
+    except Stopped:
+        say(
+            f"Stopped. The finished trials are in {each.path}; the same command{' without --fresh' * each.fresh} continues."
+        )
+        raise
+    work = (
+        f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
+    )
+    heading = f"{each.path}: {result.progress()} ({work})"
+    if not quiet:
+        click.echo("\n".join([heading, *summary(result)]))
+        if result.status.shape[1] > result.config["trials"]:
+            say(
+                f"{each.path} also holds trials beyond the {result.config['trials']:,} asked for, and all are used."
+            )
+    elif result.failures:
+        say("\n".join([heading, *failure_lines(result)]))
+    return bool(result.failures)
+
+
+def _dry_run(each: "Run", workers: int) -> None:
+    import math
+
+    from rdr_cli.limits import size_text
+    from rdr_cli.runner.estimate import estimate
+    from rdr_cli.runner.progress import duration
+
+    result = each.start(each.stored())
+    units = each.missing(result)
+    click.echo(str(each.path))
+    click.echo(
+        f"  work    {len(units):,} of {result.asked.size:,} trials to compute, each over {math.prod(result.shape):,} cells"
+    )
+    memory = f"  memory  {size_text(sum(array.nbytes for array in result.arrays.values()))} for the result"
+    if len(units) == 0:
+        click.echo(memory)
+        return
+    cost = estimate(each.job(result), units)
+    workers = min(workers, len(units))
+    click.echo(f"{memory}, and about {size_text(cost.worker_bytes)} a worker")
+    click.echo(
+        f"  time    about {duration(cost.cpu_seconds / workers)} with -j {workers}, start-up aside "
+        f"({duration(cost.cpu_seconds)} on one core, measured on a sample)"
+    )

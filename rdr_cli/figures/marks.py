@@ -1,0 +1,62 @@
+"""Estimates with their intervals, drawn so that no ensemble hides another."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
+
+from rdr_cli.analysis.intervals import Interval
+from rdr_cli.arrays import Array
+from rdr_cli.figures.sheet import Sheet
+
+_SHORT = 14  # points; up to here each has its own marker and bar
+_DODGE = 0.05  # inches between ensembles at one point, and three times that in all
+
+
+def series(sheet: Sheet, axes: Axes, ensemble: int, x: Array, values: Interval, hollow: bool = False) -> None:
+    """A band with staggered markers on a long grid; bars, set side by side, on a short one."""
+    style, count = sheet.styles[ensemble], len(sheet.styles)
+    face = "white" if hollow else style.colour
+    line: dict[str, Any] = {
+        "color": style.colour,
+        "marker": style.marker,
+        "markerfacecolor": face,
+        "zorder": 3,
+    }
+    sheet.ensemble_key(ensemble)
+    if len(x) > _SHORT:
+        stride = max(count, len(x) // (11 if len(sheet.figure.axes) == 1 else 7))
+        axes.fill_between(x, values.low, values.high, color=style.colour, alpha=0.16, linewidth=0)
+        axes.plot(x, values.point, markevery=(ensemble * stride // count, stride), **line)
+        note = "Bands are 95% intervals"
+    else:
+        shift = (ensemble - (count - 1) / 2) * min(_DODGE, 3 * _DODGE / max(count - 1, 1))
+        moved = axes.transData + ScaledTranslation(shift, 0, sheet.figure.dpi_scale_trans)
+        for y in (values.point, values.low, values.high):  # what is drawn shifted does not set the limits
+            axes.update_datalim(np.column_stack([x, y])[np.isfinite(y)])
+        axes.vlines(x, values.low, values.high, color=style.colour, linewidth=1.0, transform=moved)
+        axes.plot(x, values.point, transform=moved, linewidth=0.7, **line)
+        note = "Bars are 95% intervals" + (", set side by side" if count > 1 else "")
+    if sheet.result.layout["random"]:
+        sheet.notes.append(note)
+
+
+def scale_axis(axes: Axes, which: str, grid: Array, scale: str | None) -> None:
+    """A grid that grows by factors gets a log scale, and whole numbers get whole ticks."""
+    steps = np.diff(grid)
+    geometric = len(grid) > 2 and grid[0] > 0 and grid[-1] >= 8 * grid[0] and steps.max() > 4 * steps.min()
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    if (scale or ("log" if geometric else "linear")) == "log":
+        axes.set(**{f"{which}scale": "log"})
+        if (
+            len(grid) <= 8
+            and grid[0] > 0
+            and np.diff(np.log(grid)).min(initial=9) > np.ptp(np.log(grid)) / 12
+        ):
+            axis.set_ticks(grid)
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
+            axis.set_minor_locator(NullLocator())
+    elif (grid == np.round(grid)).all():
+        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 8, 10]))

@@ -1,0 +1,65 @@
+"""Planar diagrams."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rdr_cli.arrays import Array
+from rdr_cli.figures.sheet import Sheet
+from rdr_cli.figures.style import FAINT, INK
+from rdr_cli.records import Shape
+
+_BLUE, _PALE, _ORANGE, _GREEN = "#0072B2", "#DCECF6", "#D55E00", "#007A5A"
+_STROKES: dict[str, dict[str, Any]] = {
+    "set": {"color": _BLUE, "linewidth": 3, "zorder": 3},
+    "line": {"color": INK, "linewidth": 1, "zorder": 2},
+    "guide": {"color": FAINT, "linewidth": 0.8, "linestyle": (0, (3, 2))},
+    "image": {"color": _ORANGE, "linewidth": 4, "solid_capstyle": "butt", "zorder": 3},
+    "span": {"color": _GREEN, "linewidth": 2.2, "solid_capstyle": "butt", "zorder": 3},
+    "dot": {"color": INK, "marker": "o", "linestyle": "", "zorder": 5},
+}
+_MOST_SCENES = 12
+
+
+def draw_scenes(sheet: Sheet) -> None:
+    scenes = sheet.result.scenes[:_MOST_SCENES]
+    everything = np.vstack([shape.points for scene in scenes for shape in scene.shapes])
+    low, high = everything.min(axis=0) - 0.25, everything.max(axis=0) + [0.3, 0.2]
+    for axes, scene in zip(
+        sheet.panels(len(scenes), height=3.5 if len(scenes) == 1 else 2.9), scenes, strict=True
+    ):
+        centre = np.vstack([shape.points for shape in scene.shapes if shape.kind == "region"]).mean(axis=0)
+        for shape in scene.shapes:
+            _draw(axes, shape, centre)
+        title = scene.title if len(scenes) > 1 else ""
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
+        axes.set_axis_off()
+
+
+def _draw(axes: Axes, shape: Shape, centre: Array) -> None:
+    """A label goes at a line's end, inside a region, and otherwise on the side away from the set."""
+    points = np.array(shape.points)
+    anchor, away, colour = points.mean(axis=0), np.zeros(2), _BLUE
+    if shape.kind == "region":
+        axes.fill(*points.T, facecolor=_PALE, edgecolor=_BLUE if shape.text else "none", zorder=1)
+    else:
+        axes.plot(*points.T, **_STROKES[shape.kind])
+        colour, along = _STROKES[shape.kind]["color"], points[-1] - points[0]
+        if shape.kind == "line":
+            anchor, away = points[-1], along
+        elif shape.kind == "set":
+            anchor = points[len(points) // 4]
+            away = anchor
+        elif shape.kind == "dot":
+            away = -centre if not anchor.any() else anchor
+        else:
+            away = np.array([along[1], -along[0]])
+            away = away if away @ (anchor - centre) >= 0 else -away
+    if shape.text:
+        away = away / (np.linalg.norm(away) or 1.0)
+        across, up = (int(np.sign(part)) if abs(part) > 0.38 else 0 for part in away)
+        align = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]}
+        axes.annotate(
+            shape.text, anchor, 6 * away, textcoords="offset points", color=colour, fontsize=10, **align
+        )  # type: ignore[arg-type]

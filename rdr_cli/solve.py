@@ -1,0 +1,52 @@
+"""One problem on the user's own matrix."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rdr_cli.arrays import Array
+from rdr_cli.errors import InputError
+from rdr_cli.parameters import read_assignments, with_defaults
+from rdr_cli.problems.base import Problem
+from rdr_cli.readers.matrix import read_matrix
+from rdr_cli.trial import Trial
+
+
+def solve(
+    problem: Problem,
+    matrix_file: Path,
+    signal_file: Path | None,
+    assignments: Sequence[str],
+    solver: str,
+    seed: int,
+) -> dict[str, Any]:
+    """A key for each measure, then the evidence, as plain Python values."""
+    given = read_assignments(problem.parameters, assignments)
+    matrix = read_matrix(matrix_file)
+    implied = problem.read_matrix(matrix)
+    signal = None if signal_file is None else _read_signal(signal_file, matrix)
+    if signal is not None:
+        implied |= problem.read_signal(signal, matrix)
+    for parameter in problem.parameters:
+        if (name := parameter.name) in implied:
+            if given.setdefault(name, implied[name]) != implied[name]:
+                raise InputError(f"the files make {name} {implied[name]}, but -p gives {given[name]}")
+            given[name] = parameter.accept(implied[name])
+    cell = problem.complete(with_defaults(problem.parameters, given, problem.name))
+    problem.check(cell)
+    answer = problem.solve(matrix, cell, Trial(("solve", seed), matrix, solver, signal=signal))
+    binary = {measure.name for measure in problem.measures(cell) if measure.binary}
+    values = {name: bool(value) if name in binary else float(value) for name, value in answer.values.items()}
+    evidence = {name: (np.asarray(value) + 0).tolist() for name, value in answer.evidence.items()}
+    return values | evidence
+
+
+def _read_signal(path: Path, matrix: Array) -> Array:
+    """A row or a column; or a square matrix, flattened by rows, with an entry for each of the map's columns."""
+    signal = read_matrix(path)
+    rows, columns = signal.shape
+    if min(rows, columns) != 1 and (rows != columns or signal.size != matrix.shape[1]):
+        raise InputError(f"{path}: expected one row or one column, not {rows} × {columns}")
+    return signal.ravel()
