@@ -3,7 +3,8 @@
     python experiments/benchmarks/solves.py [DIMENSION ...]
 
 Matrices are Gaussian. Problems with a verdict sit at their transition, where they are hardest.
-Every solve starts cold, on one thread. The reused CVXPY problem is compiled before the clock starts.
+Every solve starts cold, on one thread. The reused CVXPY problem is compiled before the clock starts;
+at dimension 640 that takes over 4 GB of memory.
 """
 
 import argparse
@@ -167,7 +168,7 @@ def main() -> int:
     print("|---" + "|--:" * (len(RIVALS) + 4) + "|")
     agreed = True
     for dimension in dimensions:
-        count = max(3, min(100, round(100 * (64 / dimension) ** 2)))
+        count = max(2, min(100, round(100 * (64 / dimension) ** 2)))
         for case in cases(dimension):
             ours, times, differing = compare(case, count)
             columns = " | ".join(map(milliseconds, [ours, *map(times.get, RIVALS)]))

@@ -74,11 +74,11 @@ class Descent:
             objective = self.rise(null_space.T @ along) + tilt @ along
             problem = cp.Problem(cp.Minimize(objective), [cp.norm2(along) <= 1])
             backends.solve_with_cvxpy(problem, backend)
-            # Staying put scores 0, so a minimiser scores no more; staying is believed only at 0.
-            score = float(problem.value)
-            stayed = length(along.value) <= MOVED
-            if score > INTERIOR_POINT_GAP or (stayed and problem.status != cp.OPTIMAL and score < -MOVED):
-                raise SolverError(f"{backend}'s minimiser is worse than the point itself")
+            # Staying put scores 0, so a minimiser scores no more. A move is its own evidence; staying is
+            # believed only of a solver that converged, which an inaccurate SCS has not.
+            converged = problem.status == cp.OPTIMAL or backend == "CLARABEL"
+            if problem.value > INTERIOR_POINT_GAP or (length(along.value) <= MOVED and not converged):
+                raise SolverError(f"{backend} did not find the minimiser")
             return along.value @ null_space
 
         return attempt

@@ -22,7 +22,7 @@ def column_norms(matrix: Array) -> Array:
 
 def nonzero(sizes: Array) -> Array:
     """`sizes` made safe to divide by: whatever has size zero stays zero."""
-    return sizes + (sizes == 0)
+    return sizes if np.count_nonzero(sizes) == sizes.size else sizes + (sizes == 0)
 
 
 def magnitude(matrix: Array) -> float:
@@ -94,12 +94,13 @@ def toward_null_space(columns: Array, vector: Array) -> Array:
 
 
 def solve_ridged(gram: Array, target: Array, ridge: float | Array) -> Array:
-    """(gram + diag(ridge))⁻¹·target. Overwrites `gram`."""
+    """(gram + diag(ridge))⁻¹·target. May overwrite `gram`."""
     return np.linalg.solve(_shifted(gram, ridge), target)
 
 
 def _shifted(square: Array, shift: float | Array) -> Array:
-    square.flat[:: len(square) + 1] += shift
+    square = np.ascontiguousarray(square)
+    square.ravel()[:: len(square) + 1] += shift
     return square
 
 

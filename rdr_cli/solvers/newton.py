@@ -48,7 +48,7 @@ def _descend(gram: Array, lower: Array, upper: Array, size: float, ridge: float)
         active = side.nonzero()[0]
         weights = np.zeros(len(gram))
         weights[active] = solve_ridged(
-            gram[active][:, active], np.where(side > 0, upper, lower)[active], penalty
+            gram.take(active, axis=0).take(active, axis=1), np.where(side > 0, upper, lower)[active], penalty
         )
         return weights
 
