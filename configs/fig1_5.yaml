@@ -1,4 +1,4 @@
-title: "Figure 1.5: the ℓ1 restricted minimum singular value is not universal"
+title: "Figure 1.5: the ℓ1 minimum singular value is not universal"
 problem: l1_min_singular_value
 set: shifted_ball
 ensembles:

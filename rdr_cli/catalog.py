@@ -110,7 +110,8 @@ class Catalog:
             ]
             raise InputError(
                 f"{problem.name} cannot be solved exactly on {set_.name}. "
-                f"{problem.name} takes {', '.join(suited) or 'no set'}; {set_.name} goes with {', '.join(others)}"
+                f"{problem.name} takes {', '.join(suited) or 'no set'}; "
+                f"{set_.name} goes with {', '.join(others)}"
             )
         return problem(set_())
 

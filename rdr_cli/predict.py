@@ -54,7 +54,7 @@ def predict(
             "statistical_dimension": transition.statistical_dimension,
             "asymptotic": None if transition.estimated else transition.centre,
             "embedding_dim": {str(level): transition.least_dimension(level) for level in LEVELS},
-            "conservative": transition.kind != "exact" and transition.variance is None,
+            "conservative": transition.conservative,
         }
         if rows:
             answer["success_probability"] = transition.probability(rows)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 Kind = Literal["exact", "limit", "bound", "estimate", "guide", "scaling", "printed"]
-CURVE_NAMES = (*get_args(Kind), "threshold", "lower_bound")  # by which a claim picks a curve
+CURVE_NAMES = (*get_args(Kind), "threshold")  # by which a claim picks a curve
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,10 @@ class Measure:
     label: str
     binary: bool = False
     stands_for: str | None = None  # the measure that this one bounds, where that one cannot be computed
+
+    def follows(self, curve: "Curve") -> bool:
+        """Whether the curve predicts this measure, or the one that it stands for."""
+        return curve.measure == (self.stands_for or self.name)
 
     def lower_bound(self) -> "Measure":
         return Measure(f"{self.name}_lower_bound", f"{self.label}, lower bound", stands_for=self.name)

@@ -39,12 +39,12 @@ def solve(
     answer = problem.solve(matrix, cell, Trial(("solve", seed), matrix, solver, signal=signal))
     binary = {measure.name for measure in problem.measures(cell) if measure.binary}
     values = {name: bool(value) if name in binary else float(value) for name, value in answer.values.items()}
-    evidence = {name: (np.asarray(value) + 0).tolist() for name, value in answer.evidence.items()}
+    evidence = {name: np.asarray(value).tolist() for name, value in answer.evidence.items()}
     return values | evidence
 
 
 def _read_signal(path: Path, matrix: Array) -> Array:
-    """A row or a column; or a square matrix, flattened by rows, with an entry for each of the map's columns."""
+    """A row or a column; or a square matrix with an entry for each column, flattened by rows."""
     signal = read_matrix(path)
     rows, columns = signal.shape
     if min(rows, columns) != 1 and (rows != columns or signal.size != matrix.shape[1]):

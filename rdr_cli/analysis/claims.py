@@ -54,7 +54,7 @@ class _Test:
         self.places = [
             dict(zip(result.sweep, v, strict=True)) for v in itertools.product(*result.sweep.values())
         ]
-        selected = _selection(result, claim)
+        selected: Any = _selection(result, claim)
         if claim.of != "mean":
             self.lines = main_lines(result, claim.along, self.measure.name)
             if self.lines is None:
@@ -104,10 +104,7 @@ class _Test:
         if self.lines:
             curves = self.lines.predictions(claim.of)
         else:
-            own = (self.measure.name, self.measure.stands_for)
-            curves = {
-                curve: v for curve, v in self.result.curves.items() if curve.measure and curve.measure in own
-            }
+            curves = {curve: v for curve, v in self.result.curves.items() if self.measure.follows(curve)}
         wanted = claim.curve or (claim.kind if claim.kind in ("exact", "bound") else None)
         sided = [curve for curve in curves if curve.kind != "bound" or claim.side in (None, curve.side)]
         matches = [c for c in sided if wanted in (None, c.name)] or [c for c in sided if c.kind == wanted]
@@ -175,7 +172,9 @@ class _Test:
         size = Interval(sizes.point.max(), sizes.low.max(), sizes.high.max())
         remarks = (
             ["measurably not 0"]
-            if self.claim.kind in ("agree", "near", "transition") and size.low > 0
+            if self.claim.kind in ("agree", "near", "transition")
+            and size.low > _ROUNDING
+            and self.result.layout["random"]
             else []
         )
         if len(sizes.point) > 1:

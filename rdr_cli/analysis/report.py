@@ -49,12 +49,13 @@ def transitions(result: Result) -> list[dict[str, Any]]:
                 known = predicted is not None and math.isfinite(predicted[1][line])
                 row[name]["theory"] = float(predicted[1][line]) if predicted and known else None
                 row[name]["theory_kind"] = predicted[0].kind if predicted and known else None
-            rows.append(row)
+            if math.isfinite(estimates["transition"][0].point[line]):
+                rows.append(row)
     return rows
 
 
 def check(result: Result) -> dict[str, Any]:
-    claims = []
+    claims: list[dict[str, Any]] = []
     for claim in result.claims:
         findings = check_claim(result, claim)
         claims.append(
@@ -116,7 +117,9 @@ def transition_table(rows: list[dict[str, Any]]) -> list[str]:
         return []
     places = [row["at"] for row in rows if row["ensemble"] == rows[0]["ensemble"]]
     shown = [places[position] for position in _spread(len(places))]
-    cells = [["ensemble", *places[0], f"50% at {rows[0]['along']}", "theory", "10–90% width", "theory"]]
+    cells = [
+        ["ensemble", *places[0], f"50% at {rows[0]['along']}", "theory, same grid", "10–90% width", "theory"]
+    ]
     for row in (row for row in rows if row["at"] in shown):
         cells.append([row["ensemble"], *map(str, row["at"].values())])
         for part in (row["transition"], row["width"]):

@@ -15,6 +15,7 @@ from rdr_cli.store.result import Result
 
 RESAMPLES = 400  # they give a standard error, to about 4%
 _LEVELS = {"transition": (0.5,), "width": (0.1, 0.9)}
+_RELAPSE = 0.5  # a probability that falls back by this much has no single transition
 _FLAT = 1e-9  # a curve that rests on the level crosses it in the middle of the rest
 
 
@@ -62,13 +63,17 @@ class Lines:
         return [dict(zip(others, values, strict=True)) for values in itertools.product(*others.values())]
 
     def locate(self, values: Array, levels: tuple[float, ...]) -> tuple[Array, Array]:
-        """The crossing of one level or the distance between two, and the side on which the grid cuts it off."""
+        """The crossing of one level or the distance between two, and the side where the grid cuts it off."""
         arranged = self.arrange(values)
         found = [crossing(arranged, self.grid if self.rising else self.grid[::-1], level) for level in levels]
         point, side = found[0][0], found[0][1] * (1 if self.rising else -1)
         if len(levels) == 2:
             point, side = np.abs(found[1][0] - point), np.abs(found[0][1]) | np.abs(found[1][1])
-        return np.where(np.isnan(arranged).any(axis=-1), np.nan, point), side
+        undefined = np.isnan(arranged).any(axis=-1)
+        if self.along not in self.result.layout["monotone"] and levels != (0.0,):
+            rising = arranged if self.rising else arranged[..., ::-1]
+            undefined |= (np.maximum.accumulate(rising, axis=-1) - rising).max(axis=-1) > _RELAPSE
+        return np.where(undefined, np.nan, point), side
 
     def predictions(self, quantity: str) -> dict[Curve, Array]:
         """Each curve's transition or width on each line, best first; NaN where it is off the grid."""
@@ -92,19 +97,25 @@ class Lines:
             for name, levels in _LEVELS.items():
                 located[name].append(self.locate(resampled, levels))
         return {
-            name: Crossings(*self.locate(means, levels), located[name], len(flat), self.grid)
+            name: Crossings(*self.locate(means, levels), located[name], len(flat), self.grid, name == "width")
             for name, levels in _LEVELS.items()
         }
 
 
 class Crossings(Known):
-    """A transition or width on each line. An interval is open on a side where the grid may have cut it off."""
+    """A transition or width on each line. An interval is open where the grid may have cut it off."""
 
     def __init__(
-        self, point: Array, side: Array, located: list[tuple[Array, Array]], trials: int, grid: Array
+        self,
+        point: Array,
+        side: Array,
+        located: list[tuple[Array, Array]],
+        trials: int,
+        grid: Array,
+        is_width: bool,
     ) -> None:
         super().__init__(point)
-        self.side, self.trials = side, trials
+        self.side, self.trials, self.floor = side, trials, 0.0 if is_width else -np.inf
         self.replicates, sides = (np.concatenate(part) for part in zip(*located, strict=True))
         self.open_low, self.open_high = (
             (side == s) | ((sides == s).mean(axis=0) > ALPHA / 2) for s in (-1, 1)
@@ -137,7 +148,7 @@ class Crossings(Known):
         alpha: float = ALPHA,
     ) -> Interval:
         usual = student(point, replicates.std(axis=0, ddof=1), self.trials, alpha)
-        low, high = usual.low - resolution, usual.high + resolution
+        low, high = np.maximum(usual.low - resolution, self.floor), usual.high + resolution
         return Interval(point, np.where(open_low, -np.inf, low), np.where(open_high, np.inf, high))
 
 

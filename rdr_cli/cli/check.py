@@ -1,6 +1,7 @@
 """rdr check"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -20,7 +21,8 @@ def check(ctx: click.Context, paths: tuple[Path, ...], as_json: bool) -> None:
     """
     from rdr_cli.analysis import claims, report
 
-    results, reports = Results(paths), []
+    results = Results(paths)
+    reports: list[dict[str, Any]] = []
     for path, result in results:
         reports.append({"file": str(path)} | report.check(result))
         if not as_json:

@@ -88,9 +88,8 @@ def _execute(each: "Run", pool: "Pool", quiet: bool) -> bool:
     try:
         result, computed = each.execute(pool, quiet)
     except Stopped:
-        say(
-            f"Stopped. The finished trials are in {each.path}; the same command{' without --fresh' * each.fresh} continues."
-        )
+        command = "the same command without --fresh" if each.fresh else "the same command"
+        say(f"Stopped. The finished trials are in {each.path}; {command} continues.")
         raise
     work = (
         f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
@@ -99,9 +98,7 @@ def _execute(each: "Run", pool: "Pool", quiet: bool) -> bool:
     if not quiet:
         click.echo("\n".join([heading, *summary(result)]))
         if result.status.shape[1] > result.config["trials"]:
-            say(
-                f"{each.path} also holds trials beyond the {result.config['trials']:,} asked for, and all are used."
-            )
+            say(f"{each.path} holds more trials than were asked for, and all are used.")
     elif result.failures:
         say("\n".join([heading, *failure_lines(result)]))
     return bool(result.failures)
@@ -117,9 +114,8 @@ def _dry_run(each: "Run", workers: int) -> None:
     result = each.start(each.stored())
     units = each.missing(result)
     click.echo(str(each.path))
-    click.echo(
-        f"  work    {len(units):,} of {result.asked.size:,} trials to compute, each over {math.prod(result.shape):,} cells"
-    )
+    work = f"{len(units):,} of {result.asked.size:,} trials to compute"
+    click.echo(f"  work    {work}, each over {math.prod(result.shape):,} cells")
     memory = f"  memory  {size_text(sum(array.nbytes for array in result.arrays.values()))} for the result"
     if len(units) == 0:
         click.echo(memory)

@@ -47,7 +47,7 @@ def survey(
 ) -> tuple[Experiment, set[tuple[int, int]]]:
     """Check every cell. Returns the experiment with what that reveals, and the shapes of its matrices."""
     problem = experiment.problem
-    measures: dict[tuple[Measure, ...], None] = {}
+    measures: set[tuple[Measure, ...]] = set()
     shapes = []
     try:
         if problem.random:  # the last cell is the largest, so an impossible size is refused at once
@@ -56,7 +56,7 @@ def survey(
             shapes.append(problem.shape(cell) if problem.random else (0, 0))
             check_matrix_size(*shapes[-1])
             problem.check(cell)
-            measures[problem.measures(cell)] = None
+            measures.add(problem.measures(cell))
     except InputError as error:
         name = error.name if isinstance(error, ParameterError) else problem.columns
         raise places.get(name, root).error(str(error)) from None
@@ -67,9 +67,11 @@ def survey(
         if np.ptp(grid, axis=position)[..., int(axis == problem.rows) :].any()
     ]
     distinct = set(shapes)
+    order = [measure.name for measure in problem.reports]
+    found = {measure for group in measures for measure in group}
     surveyed = replace(
         experiment,
-        measures=tuple(dict.fromkeys(measure for group in measures for measure in group)),
+        measures=tuple(sorted(found, key=lambda m: (order.index(m.stands_for or m.name), m.name))),
         reshaping=tuple(reshaping),
         transposed=problem.tall and any(rows > columns for rows, columns in distinct),
         largest=max(distinct, key=math.prod),
@@ -83,7 +85,7 @@ def check_ensemble(experiment: Experiment, choice: EnsembleChoice, shapes: set[t
     for rows, columns in sorted(shapes, reverse=True):
         if ensemble.wide and rows > columns:
             if not experiment.problem.tall:
-                name = experiment.problem.rows
+                name = experiment.problem.rows or "the number of rows"
                 raise InputError(
                     f"with {choice.name}, {name} must be from 1 to the {columns} columns, not {rows}"
                 )

@@ -96,8 +96,8 @@ def _stepped(node: Node, parameter: Parameter, first: float, last: float, step: 
 def _check_order(node: Node, parameter: Parameter, first: float, last: float) -> None:
     if first > last:
         raise node.error(
-            f"the range of {parameter.name} from {first:g} to {last:g} is empty; `from` must be at most `to`, "
-            f"and each is {parameter.allowed()}"
+            f"the range of {parameter.name} from {first:g} to {last:g} is empty; "
+            f"`from` must be at most `to`, and each is {parameter.allowed()}"
         )
 
 

@@ -121,7 +121,7 @@ def _holds_anchors(node: Node) -> bool:
 def _read_set(node: Node | None) -> tuple[str | None, dict[str, Node]]:
     """The set's name, and any parameters written beside it."""
     if node is None or not node.is_mapping:
-        return node and node.text("set"), {}
+        return None if node is None else node.text("set"), {}
     keys = node.mapping("set")
     if "name" not in keys:
         raise node.error("the set needs a `name`")

@@ -25,7 +25,7 @@ def theory_for(sheet: Sheet, measure: Measure) -> dict[Curve, Array]:
     """The curves to draw with a measure. A scaling law is fitted to the first ensemble."""
     result, found = sheet.result, {}
     for curve, values in result.curves.items() if sheet.with_theory else ():
-        if curve.measure and curve.measure in (measure.name, measure.stands_for):
+        if measure.follows(curve):
             if curve.kind == "scaling":
                 values = fit_scaling(values, result.mean(measure.name, 0))
                 sheet.notes.append(f"The scaling is fitted to {sheet.legends[0]}")
@@ -51,15 +51,16 @@ def draw_curves(sheet: Sheet, x: str) -> None:
             for (shown, ensemble), values in means.items():
                 if np.isfinite(values.point[index]).any():
                     series(sheet, axes, ensemble, grid, values[index], hollow=shown.stands_for is not None)
-            if any(shown != measure for shown, _ in means):
+            if any(shown.stands_for for shown, _ in means):
                 hollow = Line2D([], [], color=FAINT, marker="o", markerfacecolor="white", linestyle="")
-                sheet.keys[f"Open markers: {sheet.with_bounds(measure)[-1].label.rpartition(', ')[2]}"] = (
-                    hollow
-                )
+                bound = next(shown for shown, _ in means if shown.stands_for)
+                sheet.keys[f"Open markers: {bound.label.rpartition(', ')[2]}, by search"] = hollow
             data = axes.dataLim.intervaly.copy()
             for curve, predicted in theory.items():
                 if np.isfinite(predicted[index]).any():
                     style = curve_style(curve, ranks.setdefault(curve.title, len(ranks)))
+                    if np.isfinite(predicted[index]).sum() == 1:  # one point makes no line
+                        style.setdefault("marker", "_")
                     (sheet.keys[curve.title],) = axes.plot(grid, predicted[index], zorder=4, **style)
             _thresholds(sheet, axes, grid, index)
             axes.set(title=name, xlabel=axis_label(result, x), ylabel=_wrapped(measure.label, count))
@@ -82,14 +83,14 @@ def _thresholds(sheet: Sheet, axes: Axes, grid: Array, index: tuple[Any, ...]) -
     for curve, margins in sheet.result.curves.items() if sheet.with_theory else ():
         if curve.measure is None and np.isfinite(margin := margins[index]).all() and len(grid) > 1:
             order = 1 if margin[-1] >= margin[0] else -1
-            point, side = crossing(margin, grid[::order], 0.0)
+            point, side = map(float, crossing(margin, grid[::order], 0.0))
             if side != 0:  # just off the grid, as where a curve blows up at it, it is worth showing
                 ends = [0, 1] if (side < 0) == (order > 0) else [-1, -2]
                 slope = np.diff(margin[ends])[0] / np.diff(grid[ends])[0]
                 point = grid[ends[0]] - margin[ends[0]] / slope if slope else np.inf
                 if abs(point - grid[ends[0]]) > 0.1 * np.ptp(grid) or point <= 0:
                     continue
-            sheet.keys[curve.title] = axes.axvline(float(point), **curve_style(curve, 0))
+            sheet.keys[curve.title] = axes.axvline(point, **curve_style(curve, 0))
 
 
 def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array) -> None:

@@ -1,5 +1,6 @@
 """Estimates with their intervals, drawn so that no ensemble hides another."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ def series(sheet: Sheet, axes: Axes, ensemble: int, x: Array, values: Interval, 
     }
     sheet.ensemble_key(ensemble)
     if len(x) > _SHORT:
-        stride = max(count, len(x) // (11 if len(sheet.figure.axes) == 1 else 7))
+        room = 36 if len(sheet.figure.axes) == 1 else 18  # markers that fit across a panel
+        stride = max(count * math.ceil(len(x) / room), math.ceil(len(x) / 12))
         axes.fill_between(x, values.low, values.high, color=style.colour, alpha=0.16, linewidth=0)
         axes.plot(x, values.point, markevery=(ensemble * stride // count, stride), **line)
         note = "Bands are 95% intervals"
@@ -59,4 +61,4 @@ def scale_axis(axes: Axes, which: str, grid: Array, scale: str | None) -> None:
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
             axis.set_minor_locator(NullLocator())
     elif (grid == np.round(grid)).all():
-        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 8, 10]))
+        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -25,19 +25,26 @@ _MOST_SCENES = 12
 def draw_scenes(sheet: Sheet) -> None:
     scenes = sheet.result.scenes[:_MOST_SCENES]
     everything = np.vstack([shape.points for scene in scenes for shape in scene.shapes])
-    low, high = everything.min(axis=0) - 0.25, everything.max(axis=0) + [0.3, 0.2]
+    low, high = everything.min(axis=0) - 0.25, everything.max(axis=0) + np.array([0.45, 0.35])
     for axes, scene in zip(
         sheet.panels(len(scenes), height=3.5 if len(scenes) == 1 else 2.9), scenes, strict=True
     ):
         centre = np.vstack([shape.points for shape in scene.shapes if shape.kind == "region"]).mean(axis=0)
         for shape in scene.shapes:
-            _draw(axes, shape, centre)
+            _draw(axes, shape, scene.shapes, centre)
         title = scene.title if len(scenes) > 1 else ""
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", title=title)
         axes.set_axis_off()
 
 
-def _draw(axes: Axes, shape: Shape, centre: Array) -> None:
+def _free_direction(shapes: list[Shape], point: Array) -> Array:
+    """From `point`, between the two nearest ends of lines: the corner that faces away from the set."""
+    ends = np.vstack([shape.points for shape in shapes if shape.kind == "line"]) - point
+    nearest = ends[np.argsort(np.linalg.norm(ends, axis=1))[:2]]
+    return (nearest / np.linalg.norm(nearest, axis=1, keepdims=True)).sum(axis=0)
+
+
+def _draw(axes: Axes, shape: Shape, shapes: list[Shape], centre: Array) -> None:
     """A label goes at a line's end, inside a region, and otherwise on the side away from the set."""
     points = np.array(shape.points)
     anchor, away, colour = points.mean(axis=0), np.zeros(2), _BLUE
@@ -52,14 +59,26 @@ def _draw(axes: Axes, shape: Shape, centre: Array) -> None:
             anchor = points[len(points) // 4]
             away = anchor
         elif shape.kind == "dot":
-            away = -centre if not anchor.any() else anchor
+            away = _free_direction(shapes, anchor)
         else:
             away = np.array([along[1], -along[0]])
-            away = away if away @ (anchor - centre) >= 0 else -away
+            if points[0] @ points[-1] < 0:  # it passes the origin, where other things are
+                anchor = max(points, key=np.linalg.norm)
+            outward = away @ (anchor - centre) >= 0
+            away = away if outward != (shape.kind == "span") else -away
     if shape.text:
         away = away / (np.linalg.norm(away) or 1.0)
         across, up = (int(np.sign(part)) if abs(part) > 0.38 else 0 for part in away)
-        align = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]}
+        align: dict[str, Any] = {
+            "ha": ("center", "left", "right")[across],
+            "va": ("center", "bottom", "top")[up],
+        }
         axes.annotate(
-            shape.text, anchor, 6 * away, textcoords="offset points", color=colour, fontsize=10, **align
-        )  # type: ignore[arg-type]
+            shape.text,
+            anchor,
+            tuple(6 * away),
+            textcoords="offset points",
+            color=colour,
+            fontsize=10,
+            **align,
+        )

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import textwrap
 from typing import Any
 
@@ -42,7 +43,9 @@ class Sheet:
     def slices(self, *drawn: str) -> list[tuple[tuple[Any, ...], str]]:
         """For each setting of the axes that are not drawn, its index in the grid and its name."""
         sweep = self.result.sweep
-        choices = [[slice(None)] if axis in drawn else range(len(values)) for axis, values in sweep.items()]
+        choices: list[Any] = [
+            [slice(None)] if axis in drawn else range(len(values)) for axis, values in sweep.items()
+        ]
         indices = list(itertools.product(*choices))
         if len(indices) > _MOST_SLICES:
             self.notes.append(f"{_MOST_SLICES} of {len(indices)} slices of the grid")
@@ -84,19 +87,17 @@ class Sheet:
         figure, config = self.figure, self.result.config
         width, height = figure.get_size_inches()
         subject = " on ".join(name.replace("_", " ") for name in (config["problem"], config["set"]) if name)
-        title = textwrap.fill(config["title"] or subject.capitalize(), int(12 * width), max_lines=3)
+        title = textwrap.fill(config["title"] or subject.capitalize(), int(12.6 * width), max_lines=3)
         figure.suptitle(literal(title))
-        caption = self._caption(int(19 * width))
-        longest = max((len(label.replace("\\", "")) for label in self.keys), default=0)
-        columns = max(min(int(width / (0.55 + 0.062 * longest)), len(self.keys)), 1)
-        rows = math.ceil(len(self.keys) / columns)
+        caption = self._caption(int(17 * width))
+        rows = self._legend_rows(width)
         caption_room = 0.06 + 0.135 * (caption.count("\n") + 1) if caption else 0.0
         room = caption_room + (0.12 + 0.185 * rows if rows else 0.0)
         total = height + room + 0.2 * (title.count("\n") + 1) + 0.1
         figure.set_size_inches(width, total)
-        figure.set_layout_engine("constrained", rect=(0, room / total, 1, 1 - room / total))
+        figure.set_layout_engine("constrained", rect=(0, room / total, 1, 1 - room / total), h_pad=0.06)
         if rows:
-            place = {
+            place: dict[str, Any] = {
                 "loc": "lower center",
                 "bbox_to_anchor": (0.5, caption_room / total),
                 "borderaxespad": 0.1,
@@ -112,6 +113,14 @@ class Sheet:
         figure.text(0.5, 0.05 / total, caption, ha="center", va="bottom", fontsize=7.5, color=colour)
         return figure
 
+    def _legend_rows(self, width: float) -> int:
+        """The fewest rows in which the legend fits the figure's width."""
+        sizes = [0.58 + 0.06 * len(re.sub(r"\\[a-z]+|[${}^_]", "", label)) for label in self.keys]
+        for rows in range(1, len(sizes)):
+            if sum(column.max() for column in np.array_split(sizes, math.ceil(len(sizes) / rows))) <= width:
+                return rows
+        return len(sizes)
+
     def _caption(self, line_length: int) -> str:
         result = self.result
         fixed = [
@@ -119,7 +128,7 @@ class Sheet:
             for name, value in result.config["params"].items()
             if value is not None
         ]
-        parts = [] if result.scenes else [", ".join(fixed)]
+        parts = [] if result.scenes else fixed
         if not result.complete:
             parts.append(result.progress().capitalize())
         elif result.layout["random"]:
@@ -127,7 +136,7 @@ class Sheet:
             parts.append(f"{counts.min():,}{'' if np.ptp(counts) == 0 else ' or more'} trials")
         lines = [""]
         for part in filter(None, [*parts, *dict.fromkeys(self.notes)]):
-            if lines[-1] and len(lines[-1] + part) > line_length:
+            if lines[-1] and len((lines[-1] + part).replace("$", "")) > line_length:
                 lines.append("")
-            lines[-1] += f"{part}.  "
+            lines[-1] += f"{part}, " if part in fixed[:-1] else f"{part}.  "
         return "\n".join(line.strip() for line in lines)

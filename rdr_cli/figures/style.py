@@ -80,6 +80,8 @@ def curve_style(curve: Curve, rank: int) -> dict[str, Any]:
     """`rank` counts the curves drawn before it."""
     if curve.measure is None:
         return {"color": FAINT, "linestyle": (0, (1, 1.5)), "linewidth": 1.2}
+    if curve.kind == "printed":
+        return {"color": "#B22222", "linestyle": "", "marker": "x", "markersize": 6, "markeredgewidth": 1.2}
     return {"color": INK, "linestyle": _DASHES[rank % len(_DASHES)], "linewidth": 1.0}
 
 
@@ -96,7 +98,7 @@ def axis_label(result: Result, name: str) -> str:
 
 def setting(result: Result, name: str, value: Any) -> str:
     """Such as "D = 64"."""
-    words, symbol = _split(result.layout["labels"][name])
+    symbol = _split(result.layout["labels"][name])[1]
     shown = literal(
         value["name"] if isinstance(value, dict) else f"{value:.4g}" if type(value) is float else str(value)
     )

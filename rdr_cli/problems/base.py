@@ -113,6 +113,8 @@ def transition_theory(
         return {}
     kind = transition.kind
     probability = Curve(kind, "Gaussian" if kind == "exact" else "Normal approximation", kind, measure)
+    if transition.conservative:
+        probability = Curve("guide", "Normal law of the largest possible width", "guide", measure)
     threshold = Curve(
         "threshold", label or "Statistical dimension", "estimate" if transition.estimated else "limit"
     )

@@ -8,6 +8,7 @@ from rdr_cli.arrays import Array, Cell
 from rdr_cli.parameters import count
 from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
 from rdr_cli.records import SUCCESS, Answer, Curve, Theory
+from rdr_cli.solvers.certified import WarmStart
 from rdr_cli.solvers.decoding import ParityChecks, decodes
 from rdr_cli.solvers.l1_recovery import recovers
 from rdr_cli.theory import cones
@@ -35,8 +36,9 @@ class Decoding(Problem):
         if trial.solver != "fast" or not trial.nested:
             return verdict_answer(decodes(matrix, error, trial.solver))
         checks = trial.keep("checks", lambda: ParityChecks(trial.whole))
-        success = checks.lost_message(length) is None and recovers(checks.matrix(length), error).success
-        return Answer({SUCCESS.name: success})
+        if checks.lost_message(length) is not None:
+            return Answer({SUCCESS.name: False})
+        return verdict_answer(recovers(checks.matrix(length), error, warm=trial.keep("warm", WarmStart)))
 
     def theory(self, cell: Cell) -> Theory:
         length, errors = cell["code_length"], cell["errors"]

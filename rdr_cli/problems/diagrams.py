@@ -25,9 +25,10 @@ def _shape(kind: str, *points: Array, text: str = "") -> Shape:
     return Shape(kind, np.round(np.vstack(points), 9).tolist(), text)  # type: ignore[arg-type]
 
 
-def _axes(cell: Cell, back: float, forth: float) -> list[Shape]:
-    """The projector's range and null space, and the origin."""
+def _axes(cell: Cell, toward: Array, back: float, forth: float) -> list[Shape]:
+    """The projector's range and null space, each longer on the set's side, and the origin."""
     along, null = _unit(cell["range_angle"]), _unit(cell["range_angle"] + 90)
+    along, null = (line if line @ toward >= 0 else -line for line in (along, null))
     return [
         _shape("line", -back * along, forth * along, text="range(P)"),
         _shape("line", -back * null, forth * null, text="null(P)"),
@@ -71,7 +72,11 @@ class ConeDiagram(Problem):
 
     def scene(self, cell: Cell) -> Scene:
         arc, verdict = self._arc(cell), self._verdict(cell)
-        shapes = [_shape("region", _ORIGIN, 1.3 * arc), *_axes(cell, 0.6, 1.45), *_shadow(arc, cell, "P(Ω)")]
+        shapes = [
+            _shape("region", _ORIGIN, 1.3 * arc),
+            *_axes(cell, arc[30], 0.6, 1.45),
+            *_shadow(arc, cell, "P(Ω)"),
+        ]
         shapes.append(_shape("set", arc, text="Ω"))
         if verdict.null_vector is not None:
             shapes.append(_shape("dot", verdict.null_vector / np.linalg.norm(verdict.null_vector)))
@@ -102,8 +107,8 @@ class DistanceDiagram(Problem):
         foot = (nearest.point @ outline @ along) * along
         shapes = [
             _shape("region", outline, text="E"),
-            *_axes(cell, 0.3, 1.75),
+            *_axes(cell, outline[0], 0.3, 1.6),
             *_shadow(outline, cell, "P(E)"),
         ]
-        shapes.append(_shape("span", _ORIGIN, foot, text=f"$\\sigma_{{\\min}}$ = {nearest.value:.3f}"))
+        shapes.append(_shape("span", _ORIGIN, foot, text=f"$\\sigma_{{\\min}}$\n{nearest.value:.3f}"))
         return Scene("The restricted minimum singular value", shapes)

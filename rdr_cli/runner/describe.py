@@ -50,9 +50,9 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
         "versions": [],
         "layout": {
             "labels": {parameter.name: parameter.label or parameter.name for parameter in problem.parameters},
-            "along": (preferred or sorted(numeric, key=lambda axis: -len(experiment.sweep[axis])) or [None])[
-                0
-            ],
+            "along": preferred[0]
+            if preferred
+            else max(numeric, key=lambda a: len(experiment.sweep[a]), default=None),
             "monotone": problem.monotone,
             "random": problem.random,
             "measures": [asdict(measure) for measure in experiment.measures],

@@ -110,7 +110,7 @@ class _Draw:
         )
 
     def _visit(self) -> Iterator[int]:
-        """Solve every cell, from most rows to fewest, which suits warm starts and lets a zero end the line."""
+        """Solve every cell, from most rows to fewest: that suits warm starts, and a zero ends the line."""
         ranges = [
             range(size) if i is None else [i]
             for i, size in zip(self.place, self.experiment.shape, strict=True)

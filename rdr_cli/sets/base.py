@@ -25,6 +25,9 @@ class Set:
       projection   the squared norm of the vector's projection on the cone that the set generates
       support      the supremum of ⟨vector, t⟩
       excess       the infimum of √d‖t‖ + ⟨vector, t⟩
+    And these serve the companion problems:
+      deviation(matrix, cell), with complexity(cell), the width with absolute values
+      distinct(cell), the points of a finite set
     A cone stands for its unit vectors wherever size matters.
     """
 
@@ -74,6 +77,9 @@ class Set:
         return self.keep(
             "transition", cell, lambda: self.estimated(cell, self.sample("projection", cell).mean())
         )
+
+    def width_theory(self, cell: Cell, measure: str, absolute: bool) -> Theory:
+        return {}
 
     def min_norm_theory(self, cell: Cell, measure: str) -> Theory:
         return {}

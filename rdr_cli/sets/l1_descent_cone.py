@@ -8,7 +8,7 @@ from rdr_cli.arrays import Array, Cell
 from rdr_cli.errors import InputError
 from rdr_cli.parameters import SPARSITY
 from rdr_cli.sets.base import ConeSet
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.certified import Verdict, WarmStart
 from rdr_cli.solvers.l1_recovery import recovers
 from rdr_cli.solvers.projection import distance_to_subdifferential_cone
 from rdr_cli.theory import cones
@@ -33,7 +33,7 @@ class L1DescentCone(ConeSet):
 
     def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
         signal = trial.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=not self.nonnegative)
-        return recovers(matrix, signal, self.nonnegative, trial.solver)
+        return recovers(matrix, signal, self.nonnegative, trial.solver, trial.keep("warm", WarmStart))
 
     def projection(self, vector: Array, cell: Cell) -> float:
         on, off = np.split(vector, [cell["sparsity"]])

@@ -10,7 +10,8 @@ from rdr_cli.records import Curve, Theory
 from rdr_cli.sets.base import ConeSet
 from rdr_cli.solvers.certified import Optimum, Verdict
 from rdr_cli.solvers.cone import Cone, embeds_cone
-from rdr_cli.solvers.linear import orthonormal_rows
+from rdr_cli.solvers.linear import folded, length, magnitude, orthonormal_rows
+from rdr_cli.solvers.tolerances import WELL_POSED
 from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
 from rdr_cli.trial import Trial
@@ -40,17 +41,18 @@ class Subspace(ConeSet):
         return embeds_cone(matrix, Cone(axes[:, :0], axes), trial.solver)
 
     def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        null_vector = self.embeds(matrix, cell, trial).null_vector
-        if null_vector is not None:
-            return Optimum(0.0, null_vector / np.linalg.norm(null_vector))
-        return self._singular_pair(matrix, cell, trial, -1)
+        least = self._singular_pair(matrix, cell, trial, -1)
+        if len(matrix) < cell["subspace_dim"] or least.value <= WELL_POSED * magnitude(matrix):
+            null_vector = self.embeds(matrix, cell, trial).null_vector
+            return least if null_vector is None else Optimum(0.0, null_vector / length(null_vector))
+        return least
 
     def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
         return self._singular_pair(matrix, cell, trial, 0)
 
     def _singular_pair(self, matrix: Array, cell: Cell, trial: Trial, index: int) -> Optimum:
         axes = basis(cell, cell["subspace_dim"], trial)
-        _, values, right = np.linalg.svd(matrix @ axes, full_matrices=False)
+        _, values, right = np.linalg.svd(folded(matrix @ axes), full_matrices=False)
         return Optimum(float(values[index]), axes @ right[index])
 
     def projection(self, vector: Array, cell: Cell) -> float:

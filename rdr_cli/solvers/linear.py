@@ -108,3 +108,8 @@ def orthonormal_rows(gaussian: Array) -> Array:
     """Gram–Schmidt on the rows, so that a prefix depends only on a prefix; Haar for Gaussian input."""
     basis, triangle = np.linalg.qr(gaussian.T)
     return (basis * np.sign(triangle.diagonal())).T
+
+
+def folded(matrix: Array) -> Array:
+    """A matrix with no more rows than columns that gives every vector the same image norm."""
+    return np.asarray(np.linalg.qr(matrix, mode="r")) if len(matrix) > matrix.shape[1] else matrix

@@ -84,8 +84,8 @@ def _parse(archive: Any) -> Result:
         raise InputError("not an rdr result")
     if meta["format_version"] != FORMAT_VERSION:
         raise InputError(
-            f"written in format {meta['format_version']} by a newer rdr; this one reads format {FORMAT_VERSION}. "
-            "Upgrade rdr to open it"
+            f"written in format {meta['format_version']} by a newer rdr; "
+            f"this one reads format {FORMAT_VERSION}. Upgrade rdr to open it"
         )
     reasons = {(ensemble, trial): str(reason) for ensemble, trial, reason in meta.pop("failures")}
     arrays = {entry["name"]: archive[f"values_{entry['name']}"] for entry in meta["layout"]["measures"]}

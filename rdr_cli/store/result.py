@@ -97,12 +97,12 @@ class Result:
 
     def theory(self, measure: str | None = None) -> Array:
         """The best prediction of the measure in each cell, [*grid]; NaN where there is none."""
-        name, best = self.measure(measure).name, np.full(self.shape, np.nan)
+        best = np.full(self.shape, np.nan)
         for curve, values in self.curves.items():
-            if curve.measure == name and curve.kind not in ("scaling", "printed"):
-                # A bound or guide never fills the gaps of a prediction: one column would mix two meanings.
-                if np.isnan(best).all() or curve.kind in ("exact", "limit"):
-                    best = np.where(np.isnan(best), values, best)
+            # A bound or guide never fills the gaps of a prediction: one column would mix two meanings.
+            fits = np.isnan(best).all() or curve.kind in ("exact", "limit")
+            if fits and self.measure(measure).follows(curve) and curve.kind not in ("scaling", "printed"):
+                best = np.where(np.isnan(best), values, best)
         return best
 
     @property

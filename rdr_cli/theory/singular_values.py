@@ -19,7 +19,7 @@ def simplex_excess_width(ratio: float) -> float:
     >>> round(simplex_excess_width(0.75), 7)
     0.2658999
     """
-    return -root(lambda t: excess_square(t) - ratio, -math.sqrt(ratio) - 1, 40.0)
+    return 0.0 - root(lambda t: excess_square(t) - ratio, -math.sqrt(ratio) - 1, 40.0)
 
 
 def ball_extreme(rows: int, radius: float, along: float, across: float, largest: bool = False) -> float:

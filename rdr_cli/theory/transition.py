@@ -42,6 +42,11 @@ class Transition:
         return "estimate" if self.estimated else "limit"
 
     @property
+    def conservative(self) -> bool:
+        """Whether the width is only bounded, so that the true transition is at least as sharp."""
+        return self.kind != "exact" and self.variance is None
+
+    @property
     def statistical_dimension(self) -> float:
         """For a cone that is no subspace, δ is the mean of the least dimension that succeeds, less ½."""
         if self.probabilities is None:
