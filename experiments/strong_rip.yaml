@@ -1,0 +1,14 @@
+title: Strong restricted isometry levels, enumerated and then searched
+problem: strong_rip
+ensembles: [gaussian, rademacher]
+params: {rows: 24, ambient_dim: 6, sparsity: 2}
+sweep:
+  erasure_ratio: [0, 1/24, 2/24, 3/24, 6/24, 9/24, 12/24]
+trials: 30
+plot:
+  measures: [min_uniform, max_kept]
+claims:
+  - statement: The least level is below that of one vector
+    kind: bound
+    curve: guide
+    reason: A minimum over many vectors is at most that of one, so no tolerance is needed.
