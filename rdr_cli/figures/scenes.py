@@ -76,7 +76,7 @@ def _draw(axes: Axes, shape: Shape, shapes: list[Shape], centre: Array) -> None:
         axes.annotate(
             shape.text,
             anchor,
-            tuple(6 * away),
+            (6 * away[0], 6 * away[1]),
             textcoords="offset points",
             color=colour,
             fontsize=10,

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def middle_first(length: int) -> list[int]:
 
 def fill_monotone(
     verdicts: Array,
-    succeeds: Callable[[tuple[int, ...]], bool],
+    succeeds: Callable[[tuple[int, ...], int], bool],
     ordered: Sequence[bool],
     expected: Array | None,
 ) -> Iterator[int]:
@@ -48,9 +49,7 @@ def fill_monotone(
     low, high = np.zeros(others, int), np.full(others, length)
     for line in itertools.product(*map(middle_first, others)):
         guess = None if expected is None else min(length - int(expected[line].sum()), length - 1)
-        boundary = first_success(
-            lambda i, at=line: succeeds((*at, i)), int(low[line]), int(high[line]), guess
-        )  # type: ignore[misc]
+        boundary = first_success(partial(succeeds, line), int(low[line]), int(high[line]), guess)
         verdicts[line] = np.arange(length) >= boundary
         harder = tuple(slice(0 if flag else i, i + 1) for i, flag in zip(line, ordered, strict=True))
         easier = tuple(slice(i, None if flag else i + 1) for i, flag in zip(line, ordered, strict=True))

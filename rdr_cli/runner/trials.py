@@ -99,8 +99,8 @@ class _Draw:
         index: list[Any] = list(self.place)
         ((name, verdicts),) = self.values.items()
 
-        def succeeds(spot: tuple[int, ...]) -> bool:
-            for position, step in zip(positions, spot, strict=True):
+        def succeeds(line: tuple[int, ...], last: int) -> bool:
+            for position, step in zip(positions, (*line, last), strict=True):
                 index[position] = -1 - step if directions[position] < 0 else step
             return bool(self._answer(index).values[name])
 

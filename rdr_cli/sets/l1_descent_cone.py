@@ -8,8 +8,9 @@ from rdr_cli.arrays import Array, Cell
 from rdr_cli.errors import InputError
 from rdr_cli.parameters import SPARSITY
 from rdr_cli.sets.base import ConeSet
-from rdr_cli.solvers.certified import Verdict, WarmStart
+from rdr_cli.solvers.certified import Verdict
 from rdr_cli.solvers.l1_recovery import recovers
+from rdr_cli.solvers.nested_recovery import NestedRecovery
 from rdr_cli.solvers.projection import distance_to_subdifferential_cone
 from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
@@ -33,7 +34,11 @@ class L1DescentCone(ConeSet):
 
     def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
         signal = trial.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=not self.nonnegative)
-        return recovers(matrix, signal, self.nonnegative, trial.solver, trial.keep("warm", WarmStart))
+        if trial.nested and trial.solver == "fast" and not self.nonnegative:
+            return Verdict(
+                trial.keep("nested", lambda: NestedRecovery(trial.whole)).succeeds(len(matrix), signal)
+            )
+        return recovers(matrix, signal, self.nonnegative, trial.solver)
 
     def projection(self, vector: Array, cell: Cell) -> float:
         on, off = np.split(vector, [cell["sparsity"]])
