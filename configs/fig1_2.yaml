@@ -10,6 +10,8 @@ params: {ambient_dim: 64}
 sweep:
   embedding_dim: {from: 1, to: 64}
 trials: 100
+# Where a reason gives a real gap and a standard error, the tolerance is that gap plus 5.5 such errors,
+# rounded up. docs/reproduction.md says how they were measured.
 claims:
   - statement: Continuous symmetric ensembles follow Wendel's formula
     kind: exact
@@ -23,11 +25,13 @@ claims:
     curve: threshold
     tolerance: 3
     reason: >-
-      The transition has standard deviation 4, and 100 trials place it to ±1. Three dimensions
-      leave room for both that and the sparse ensemble's real lag.
+      The real gap is up to 0.2, and the standard error of 100 trials is 0.5. The transition's own
+      standard deviation is 4.
   - statement: The ensembles' curves agree
     kind: agree
     reference: haar
     over: average
-    tolerance: 0.045
-    reason: Averaged over 64 cells, this is a shift of three dimensions.
+    tolerance: 0.055
+    reason: >-
+      The real gap is up to 0.004, and the standard error of 100 trials is 0.009. Over 64 cells, the
+      tolerance is a shift of 3.5 dimensions.

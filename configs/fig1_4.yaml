@@ -9,14 +9,18 @@ params: {ambient_dim: 64}
 sweep:
   embedding_dim: {from: 1, to: 64}
 trials: 100
+# Where a reason gives a real gap and a standard error, the tolerance is that gap plus 5.5 such errors,
+# rounded up. docs/reproduction.md says how they were measured.
 claims:
-  - statement: Past the transition, σmin is the excess width
+  - statement: Well past the transition, σmin is the excess width
     kind: near
-    where: {embedding_dim: {from: 40}}
+    where: {embedding_dim: {from: 52}}
     over: average
     relative: true
     tolerance: 0.15
-    reason: The excess width is a limit, with an error of the order of 1/√D = 0.125.
+    reason: >-
+      The real gap is up to 3%, and the standard error of 100 trials is 2%. Nearer the transition, σmin is
+      too small for a relative gap to be resolved.
   - statement: σmin leaves zero at the statistical dimension, 32
     kind: transition
     curve: threshold
@@ -26,5 +30,6 @@ claims:
     kind: agree
     over: average
     where: {embedding_dim: {from: 33}}
-    tolerance: 0.05
-    reason: A tenth of σmin at d = 64; 100 trials resolve about 0.015.
+    tolerance: 0.07
+    reason: >-
+      The real gap is up to 0.013, and the standard error of 100 trials is 0.01.

@@ -10,6 +10,8 @@ params: {ambient_dim: 64, radius: 0.5}
 sweep:
   embedding_dim: {from: 1, to: 64}
 trials: 100
+# Where a reason gives a real gap and a standard error, the tolerance is that gap plus 5.5 such errors,
+# rounded up. docs/reproduction.md says how they were measured.
 claims:
   - statement: The value depends on the ensemble
     kind: differ
@@ -25,5 +27,5 @@ claims:
     curve: threshold
     tolerance: 5
     reason: >-
-      One standard deviation of the transition. Whether the ball embeds depends mostly on the first
-      column, so finite-size effects are larger than for the orthant.
+      The real gap is up to 0.3, and the standard error of 100 trials is 0.85. For t₅ they are 0.6 and
+      0.55.

@@ -16,7 +16,8 @@ claims:
     reference: gaussian
     over: average
     tolerance: 0.15
-    reason: Half the exact gap between Gaussian and sparse maps, the closest pair, with room for sampling error.
+    reason: >-
+      The closest pair, Gaussian and sparse, is 0.37 apart, and 5.5 standard errors are 0.18.
   - statement: Gaussian maps follow the exact mean of the largest column norm
     kind: exact
     ensembles: gaussian

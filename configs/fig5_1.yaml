@@ -9,22 +9,25 @@ sweep:
   sparsity: {from: 1, to: 64}
   embedding_dim: {from: 1, to: 64}
 trials: 100
+# Where a reason gives a real gap and a standard error, the tolerance is that gap plus 5.5 such errors,
+# rounded up. docs/reproduction.md says how they were measured.
 claims:
   - statement: At each sparsity, the 50% point is at Dψ(s/D)
     kind: transition
     curve: threshold
     where: {sparsity: {from: 4, to: 56}}
-    tolerance: 4.5
+    tolerance: 5.5
     reason: >-
-      The transition's standard deviation reaches 4. The limit is up to 0.8 from the Gaussian truth,
-      and 100 trials place 53 points at once to about ±2.
+      The real gap is up to 1.75, and the standard error of 100 trials is 0.5. Holding 53 intervals at
+      once takes 7.5 errors in place of 5.5.
   - statement: On average over the sparsity, it is at the exact Gaussian 50% point
     kind: transition
     curve: exact
     where: {sparsity: {to: 56}}
     over: average
-    tolerance: 1.5
-    reason: Averaging cuts the sampling error to ±0.4, which leaves one dimension for real finite-size gaps.
+    tolerance: 1.6
+    reason: >-
+      The real gap is up to 0.57, and the standard error of 100 trials is 0.18.
   - statement: For the sparsest signals, sparse maps really need more rows
     kind: differ
     of: transition

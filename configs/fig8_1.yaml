@@ -11,23 +11,29 @@ trials: 100
 plot:
   measures: relative_msep
   ylim: [0, 10]
+# Where a reason gives a real gap and a standard error, the tolerance is that gap plus 5.5 such errors,
+# rounded up. docs/reproduction.md says how they were measured.
 claims:
   - statement: The error keeps the bound n/(n − pψ(s/p))
     kind: bound
     over: average
     relative: true
-    tolerance: 0.1
-    reason: The bound is a limit, and is nearly attained for n above 50. Its error is of the order of 1/√p = 0.125.
+    tolerance: 0.14
+    reason: >-
+      The bound is a limit, nearly attained above n = 50. The real gap is up to 1%, and the standard error
+      of 100 trials is 2.2%.
   - statement: The error follows the prediction at finite noise
     kind: near
     curve: limit
     over: average
     relative: true
-    tolerance: 0.15
-    reason: The prediction is a limit, with an error of the order of 1/√p = 0.125.
+    tolerance: 0.17
+    reason: >-
+      The real gap is up to 4%, and the standard error of 100 trials is 2.2%.
   - statement: The ensembles agree
     kind: agree
     over: average
     relative: true
-    tolerance: 0.15
-    reason: The same order of error; 100 trials resolve about 0.05.
+    tolerance: 0.21
+    reason: >-
+      The real gap is up to 4.2%, and the standard error of 100 trials is 2.9%.

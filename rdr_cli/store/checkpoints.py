@@ -20,7 +20,6 @@ class Checkpoints:
 
     def __init__(self, result: Result, path: Path) -> None:
         self.result, self.path = result, path
-        self.seconds = 0.0  # spent on saving
         self._unsaved: deque[tuple[int, int]] = deque()
         self._next_rewrite = 0.0
         self._error: BaseException | None = None
@@ -60,4 +59,3 @@ class Checkpoints:
         else:
             with writing(self.path):
                 journal.append(journal.beside(self.path), self.result, units)
-        self.seconds += time.monotonic() - start

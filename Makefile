@@ -1,0 +1,74 @@
+# Every target builds its own environment in .venv. They need only Python 3.11+ and make.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BIN := $(VENV)/bin
+RDR := $(BIN)/rdr
+PLUGIN := --plugin experiments/plugins/total_variation.py
+
+.PHONY: paper experiments test lint wheel lowest bench bench-large false-alarms stored clean
+
+paper: $(VENV)/.base  ## compute the paper's nine figures from scratch, draw them and check their claims
+	rm -rf results/reproduced
+	$(RDR) run configs --out results/reproduced
+	$(RDR) plot results/reproduced
+	$(RDR) check results/reproduced
+	@echo "The figures are in results/reproduced/figures/"
+
+experiments: $(VENV)/.base  ## the further studies; a second call continues the first
+	$(RDR) run experiments experiments/plugins $(PLUGIN) --out results/experiments
+	$(RDR) plot results/experiments
+	$(RDR) check results/experiments
+	@echo "The figures are in results/experiments/figures/"
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel: $(VENV)/.dev  ## build the wheel, and try it in a clean environment outside the checkout
+	rm -rf dist
+	$(BIN)/python -m build --wheel
+	trial=$$(mktemp -d) && trap 'rm -rf "$$trial"' EXIT && $(PYTHON) -m venv "$$trial/env" && \
+		"$$trial/env/bin/pip" install --quiet dist/*.whl && cd "$$trial" && \
+		env/bin/rdr run fig1_2 && env/bin/rdr plot results/ && test -s results/figures/fig1_2.png
+
+lowest: $(VENV)/.dev  ## the tests, at the lowest versions that pyproject.toml allows
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	$(VENV)-lowest/bin/pip install --quiet -e '.[dev]' $$(sed -n '/^dependencies/,/^]/p; /^cluster/p' pyproject.toml \
+		| sed -n 's/.*"\(.*\)>=\(.*\)".*/\1==\2/p')
+	$(VENV)-lowest/bin/pytest -n auto --maxprocesses 4
+
+bench: $(VENV)/.base  ## speed and memory at the paper's size
+	$(BIN)/python experiments/benchmarks/paper.py
+	$(BIN)/python experiments/benchmarks/solves.py 64
+	$(BIN)/python experiments/benchmarks/scaling.py start-up
+
+bench-large: $(VENV)/.base  ## the same for large problems and long runs; it needs 5 GB
+	$(BIN)/python experiments/benchmarks/solves.py 640
+	$(BIN)/python experiments/benchmarks/scaling.py dimension trials
+
+false-alarms: $(VENV)/.base  ## how often the paper's claims hold over many seeds
+	$(BIN)/python experiments/benchmarks/false_alarms.py
+
+stored: paper  ## renew results/paper and the pictures in docs/figures
+	cp results/reproduced/*.npz results/paper/
+	cp results/reproduced/figures/*.png docs/figures/
+
+clean:
+	rm -rf $(VENV) $(VENV)-lowest dist
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "rdr needs Python 3.11 or later; set PYTHON to its path" >&2; exit 2; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e '.[dev]'
+	@touch $@ $(VENV)/.base
