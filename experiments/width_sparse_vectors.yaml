@@ -6,7 +6,6 @@ params: {ambient_dim: 200}
 sweep:
   sparsity: [1, 2, 5, 10, 20, 50]
 trials: 1000
-plot: {ylim: [0, 31]}
 claims:
   - statement: The width is below 2√(3s·ln(D/s))
     kind: bound

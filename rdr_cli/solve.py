@@ -48,5 +48,6 @@ def _read_signal(path: Path, matrix: Array) -> Array:
     signal = read_matrix(path)
     rows, columns = signal.shape
     if min(rows, columns) != 1 and (rows != columns or signal.size != matrix.shape[1]):
-        raise InputError(f"{path}: expected one row or one column, not {rows} × {columns}")
+        hint = "; a single column needs decimal points, not commas" if columns == 2 else ""
+        raise InputError(f"{path}: expected one row or one column, not {rows} × {columns}{hint}")
     return signal.ravel()

@@ -26,7 +26,7 @@ class EnsembleChoice:
     legend: str  # in figures
 
 
-NO_ENSEMBLE = EnsembleChoice("none", {}, "none", "none", "")  # for a problem with nothing random
+NO_ENSEMBLE = EnsembleChoice("none", {}, "none", "none", "Computed")  # for a problem with nothing random
 
 
 @dataclass(frozen=True)

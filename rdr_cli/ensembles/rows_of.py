@@ -23,6 +23,7 @@ def _fits(rows: int, columns: int, parameters: Cell) -> None:
 @ensemble(
     Parameter("file", DataFile, "Matrix"),
     Parameter("scaled", bool, "Scaled to mean square 1", default=False),
+    title="Random rows",
     nestable=True,
     check=_fits,
 )

@@ -65,7 +65,7 @@ def draw_curves(sheet: Sheet, x: str) -> None:
             _thresholds(sheet, axes, grid, index)
             axes.set(title=name, xlabel=axis_label(result, x), ylabel=_wrapped(measure.label, count))
             axes.grid(True)
-            _limits(sheet, axes, measure, data)
+            _limits(sheet, axes, measure, data, [values[index] for values in theory.values()])
             sheet.apply_options(axes)
             scale_axis(axes, "x", grid, sheet.options.get("xscale"))
 
@@ -93,8 +93,8 @@ def _thresholds(sheet: Sheet, axes: Axes, grid: Array, index: tuple[Any, ...]) -
             sheet.keys[curve.title] = axes.axvline(point, **curve_style(curve, 0))
 
 
-def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array) -> None:
-    """The data set the scale: a bound that blows up may leave the frame."""
+def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array, theory: list[Array]) -> None:
+    """The data set the scale: a bound that blows up may leave the frame, but not wholly."""
     axes.autoscale_view()
     if sheet.options.get("yscale") == "log":
         return
@@ -102,4 +102,5 @@ def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array) -> None:
         axes.set_ylim(-0.03, 1.03)
     elif np.isfinite(data).all() and (span := max(data[1] - data[0], 0.5 * np.abs(data).max())) > 0:
         low, high = axes.get_ylim()
-        axes.set_ylim(max(low, data[0] - span), min(high, data[1] + 1.5 * span))
+        lowest = [1.08 * np.nanmin(values) for values in theory if np.isfinite(values).any()]
+        axes.set_ylim(low, min(high, max([data[1] + 1.5 * span, *lowest])))

@@ -61,8 +61,6 @@ def write_figure(result: Result, folder: Path, stem: str, formats: Sequence[str]
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive|Attempt to set non-positive")
         figure = draw(result)
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # frozen, so that one format's bytes do not depend on the others
         for path, extension in zip(paths, formats, strict=True):
             try:
                 folder.mkdir(parents=True, exist_ok=True)

@@ -12,7 +12,8 @@ from rdr_cli.analysis.intervals import Interval
 from rdr_cli.arrays import Array
 from rdr_cli.figures.sheet import Sheet
 
-_SHORT = 14  # points; up to here each has its own marker and bar
+_SHORT = 14  # points; up to here a lone ensemble has a marker and a bar at each
+_FEWEST_STAGGERED = 8  # points, for several ensembles to take turns with their markers
 _DODGE = 0.05  # inches between ensembles at one point, and three times that in all
 
 
@@ -27,7 +28,8 @@ def series(sheet: Sheet, axes: Axes, ensemble: int, x: Array, values: Interval, 
         "zorder": 3,
     }
     sheet.ensemble_key(ensemble)
-    if len(x) > _SHORT:
+    points = np.isfinite(values.point).sum()
+    if points > _SHORT or (count > 1 and points >= max(2 * count, _FEWEST_STAGGERED)):
         room = 36 if len(sheet.figure.axes) == 1 else 18  # markers that fit across a panel
         stride = max(count * math.ceil(len(x) / room), math.ceil(len(x) / 12))
         axes.fill_between(x, values.low, values.high, color=style.colour, alpha=0.16, linewidth=0)
@@ -36,10 +38,11 @@ def series(sheet: Sheet, axes: Axes, ensemble: int, x: Array, values: Interval, 
     else:
         shift = (ensemble - (count - 1) / 2) * min(_DODGE, 3 * _DODGE / max(count - 1, 1))
         moved = axes.transData + ScaledTranslation(shift, 0, sheet.figure.dpi_scale_trans)
-        for y in (values.point, values.low, values.high):  # what is drawn shifted does not set the limits
+        axes.plot(x, values.point, color=style.colour, linewidth=0.7)  # unshifted, or a slope would mislead
+        for y in (values.low, values.high):  # what is drawn shifted does not set the limits
             axes.update_datalim(np.column_stack([x, y])[np.isfinite(y)])
         axes.vlines(x, values.low, values.high, color=style.colour, linewidth=1.0, transform=moved)
-        axes.plot(x, values.point, transform=moved, linewidth=0.7, **line)
+        axes.plot(x, values.point, transform=moved, linestyle="", **line)
         note = "Bars are 95% intervals" + (", set side by side" if count > 1 else "")
     if sheet.result.layout["random"]:
         sheet.notes.append(note)
@@ -54,8 +57,8 @@ def scale_axis(axes: Axes, which: str, grid: Array, scale: str | None) -> None:
         axes.set(**{f"{which}scale": "log"})
         if (
             len(grid) <= 8
-            and grid[0] > 0
-            and np.diff(np.log(grid)).min(initial=9) > np.ptp(np.log(grid)) / 12
+            and grid[0] >= 0.1
+            and np.diff(np.log(grid)).min(initial=9) > np.ptp(np.log(grid)) / 9
         ):
             axis.set_ticks(grid)
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))

@@ -56,7 +56,7 @@ def _draw(axes: Axes, shape: Shape, shapes: list[Shape], centre: Array) -> None:
         if shape.kind == "line":
             anchor, away = points[-1], along
         elif shape.kind == "set":
-            anchor = points[len(points) // 4]
+            anchor = points[3 * len(points) // 4]
             away = anchor
         elif shape.kind == "dot":
             away = _free_direction(shapes, anchor)
@@ -76,7 +76,7 @@ def _draw(axes: Axes, shape: Shape, shapes: list[Shape], centre: Array) -> None:
         axes.annotate(
             shape.text,
             anchor,
-            (6 * away[0], 6 * away[1]),
+            (7 * away[0], 7 * away[1]),
             textcoords="offset points",
             color=colour,
             fontsize=10,

@@ -2,14 +2,15 @@
 
 import itertools
 import math
-import re
 import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from rdr_cli.figures.style import FAINT, ensemble_styles, literal, setting
 from rdr_cli.records import Measure
@@ -67,17 +68,19 @@ class Sheet:
         self.figure.set_size_inches(5.6 if columns == 1 else _WIDTH, rows * (height or 3.6 - 0.45 * columns))
         return [self.figure.add_subplot(rows, columns, position + 1) for position in range(count)]
 
-    def ensemble_key(self, ensemble: int, linestyle: str = "-") -> None:
+    def ensemble_key(self, ensemble: int) -> None:
         style = self.styles[ensemble]
-        if self.legends[ensemble]:
-            self.keys[self.legends[ensemble]] = Line2D(
-                [], [], color=style.colour, marker=style.marker, ls=linestyle
-            )
+        self.keys[self.legends[ensemble]] = Line2D([], [], color=style.colour, marker=style.marker)
 
     def apply_options(self, axes: Axes) -> None:
         for name in ("xscale", "yscale", "xlim", "ylim"):
             if name in self.options:
                 axes.set(**{name: self.options[name]})
+        low, high = axes.get_ylim()
+        if axes.get_yscale() == "log" and 1e-3 < low < high < min(100 * low, 1e4):  # 20, not 2 × 10¹
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 3 * low else "all"))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter(NullFormatter())
         for name, present in (("xlabel", axes.get_xlabel()), ("ylabel", axes.get_ylabel())):
             if name in self.options and present:
                 axes.set(**{name: literal(self.options[name])})
@@ -90,36 +93,37 @@ class Sheet:
         title = textwrap.fill(config["title"] or subject.capitalize(), int(12.6 * width), max_lines=3)
         figure.suptitle(literal(title))
         caption = self._caption(int(17 * width))
-        rows = self._legend_rows(width)
         caption_room = 0.06 + 0.135 * (caption.count("\n") + 1) if caption else 0.0
-        room = caption_room + (0.12 + 0.185 * rows if rows else 0.0)
+        legend = self._legend()
+        room = caption_room + (legend.get_window_extent().height / figure.dpi + 0.05 if legend else 0.0)
         total = height + room + 0.2 * (title.count("\n") + 1) + 0.1
         figure.set_size_inches(width, total)
         figure.set_layout_engine("constrained", rect=(0, room / total, 1, 1 - room / total), h_pad=0.06)
-        if rows:
-            place: dict[str, Any] = {
-                "loc": "lower center",
-                "bbox_to_anchor": (0.5, caption_room / total),
-                "borderaxespad": 0.1,
-            }
-            figure.legend(
+        if legend:
+            legend.set_bbox_to_anchor((0.5, caption_room / total))
+        if caption:
+            colour = FAINT if self.result.complete else "#B22222"
+            figure.text(0.5, 0.05 / total, caption, ha="center", va="bottom", fontsize=7.5, color=colour)
+        for _ in range(2):  # the first layout can change the ticks, and so the room that they need
+            figure.draw_without_rendering()
+        figure.set_layout_engine("none")  # frozen, so that one format's bytes do not depend on the others
+        return figure
+
+    def _legend(self) -> Legend | None:
+        """The legend, in the fewest rows that fit the figure's width."""
+        for rows in range(1, len(self.keys) + 1):
+            legend = self.figure.legend(
                 self.keys.values(),
                 self.keys,
                 ncols=math.ceil(len(self.keys) / rows),
+                loc="lower center",
+                borderaxespad=0.1,
                 handlelength=2.6,
-                **place,
             )
-        colour = FAINT if self.result.complete else "#B22222"
-        figure.text(0.5, 0.05 / total, caption, ha="center", va="bottom", fontsize=7.5, color=colour)
-        return figure
-
-    def _legend_rows(self, width: float) -> int:
-        """The fewest rows in which the legend fits the figure's width."""
-        sizes = [0.58 + 0.06 * len(re.sub(r"\\[a-z]+|[${}^_]", "", label)) for label in self.keys]
-        for rows in range(1, len(sizes)):
-            if sum(column.max() for column in np.array_split(sizes, math.ceil(len(sizes) / rows))) <= width:
-                return rows
-        return len(sizes)
+            if rows == len(self.keys) or legend.get_window_extent().width <= 0.97 * self.figure.bbox.width:
+                return legend
+            legend.remove()
+        return None
 
     def _caption(self, line_length: int) -> str:
         result = self.result

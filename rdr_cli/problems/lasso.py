@@ -50,7 +50,7 @@ class Lasso(Problem):
         curves = {}
         for measure, scale in (("msep", cell["noise"] ** 2), ("relative_msep", 1.0)):
             curves[Curve("limit", "Prediction at finite noise", "limit", measure)] = scale * sharp
-            curves[Curve("bound", "Worst case over the noise level", "bound", measure)] = scale * bound
+            curves[Curve("bound", "$n/(n - p\\,\\psi(s/p))$", "bound", measure)] = scale * bound
         threshold = Curve("threshold", "$p\\,\\psi(s/p)$", "limit")
         return curves | {threshold: samples - predictors * psi(sparsity / predictors)}
 

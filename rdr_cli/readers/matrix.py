@@ -1,5 +1,6 @@
 """A user's matrix or vector, from text, .npy, .npz, .mat or .mtx."""
 
+import importlib
 import io
 import math
 import warnings
@@ -12,6 +13,7 @@ import scipy
 from rdr_cli.arrays import Array
 from rdr_cli.errors import InputError
 from rdr_cli.limits import MATRIX_ENTRIES, TEXT_MATRIX_BYTES, check_matrix_size
+from rdr_cli.readers.isolated import isolated
 from rdr_cli.readers.table import parse_table
 from rdr_cli.readers.text import decode, read_bytes
 
@@ -37,7 +39,10 @@ def parse_matrix(data: bytes, path: Path) -> Array:
         return parse_table(decode(data, str(path)), str(path))
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _checked(reader(data))
+            if suffix in (".npy", ".npz"):
+                return _checked(reader(data))
+            importlib.import_module("scipy.io")  # here, so that each child need not
+            return isolated(lambda: _checked(reader(data)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except Exception as error:  # these libraries raise many types for a damaged file
@@ -97,6 +102,8 @@ def _only(names: list[str]) -> str:
 
 
 def _checked(loaded: Any) -> Array:
+    if hasattr(loaded, "check_format"):  # indices out of range would be followed without a check
+        loaded.check_format()
     matrix = np.atleast_2d(loaded.toarray() if hasattr(loaded, "toarray") else loaded)
     if matrix.ndim != 2 or matrix.size == 0:
         raise InputError(f"expected a matrix, not an array of shape {matrix.shape}")

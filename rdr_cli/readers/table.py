@@ -22,7 +22,7 @@ def parse_table(text: str, source: str) -> Array:
     lines = [
         (number, line)
         for number, line in enumerate(text.replace("−", "-").split("\n"), start=1)
-        if line.strip(' \t,;"') and not _is_comment(line)
+        if line.strip(' \t,;"|') and not _is_comment(line)
     ]
     if not lines:
         raise InputError(f"{source}: the file holds no numbers")
@@ -108,7 +108,7 @@ def _without_headings(rows: list[tuple[int, list[str]]], source: str) -> list[tu
                 "delete it, or write 0.0 for its first entry if it is data"
             )
         partly = len(cells) == width and entries > 0 and (_is_entry(filled[0]) or entries >= len(filled) - 1)
-        if entries == len(filled) or partly:
+        if filled and (entries == len(filled) or partly):
             return rows[start:]
     raise InputError(f"{source}, line {rows[-1][0]}: the file holds no row of numbers")
 
@@ -116,7 +116,7 @@ def _without_headings(rows: list[tuple[int, list[str]]], source: str) -> list[tu
 def _drop_empty_margins(rows: list[tuple[int, list[str]]]) -> None:
     """Remove columns at either side that are empty throughout, as from a separator that ends each line."""
     for side in (-1, 0):
-        while all(cells[side] == "" for _, cells in rows):
+        while all(cells and cells[side] == "" for _, cells in rows):
             for _, cells in rows:
                 cells.pop(side)
 

@@ -37,7 +37,8 @@ class ClusterPool(JoblibPool):
 
     def __init__(self, address: str) -> None:
         self.address = address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what we report
+        for name in ("distributed", "distributed.client"):  # they log tracebacks of what we report in a line
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:

@@ -25,7 +25,9 @@ class NestedRecovery:
             basis, triangle = np.linalg.qr(self.unit_rows.T, "complete")
             self.basis = np.ascontiguousarray(basis.T)
             # The prefixes whose rows are independent beyond doubt.
-            self.usable = np.count_nonzero(np.minimum.accumulate(np.abs(triangle.diagonal())) > SUSPECT_PIVOT)
+            self.usable = int(
+                np.count_nonzero(np.minimum.accumulate(np.abs(triangle.diagonal())) > SUSPECT_PIVOT)
+            )
 
     def succeeds(self, rows: int, signs: Array) -> bool:
         """The verdict for the first `rows` rows. Whatever is near a tie goes to the general solver."""
