@@ -1,0 +1,78 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy
+from support import assert_mean, experiment, run
+
+from rdr_cli import InputError
+from rdr_cli.catalog import catalog
+from rdr_cli.parameters import with_defaults
+from rdr_cli.runner.trials import draw
+
+ENSEMBLES = {name: e for name, e in catalog().entries["ensemble"].items() if name != "rows_of"}
+THINNED = [name for name, e in ENSEMBLES.items() if any(p.name == "density" for p in e.parameters)]
+CASES = [(name, {}) for name in ENSEMBLES] + [(name, {"density": 0.3}) for name in THINNED]
+
+
+def sample(name, rows, columns, seed=0, **given):
+    params = with_defaults(ENSEMBLES[name].parameters, given, name)
+    return draw(ENSEMBLES[name], params, np.random.default_rng(seed), rows, columns)
+
+
+@pytest.mark.parametrize(("name", "given"), CASES)
+def test_entries_have_variance_one(name, given):
+    draws = np.array([sample(name, 16, 32, seed, **given) for seed in range(300)])
+    assert_mean((draws**2).mean(axis=(1, 2)), 1)
+    if name not in ("partial_dct", "partial_hadamard"):  # these have a constant row
+        assert_mean(draws.mean(axis=(1, 2)), 0)
+    if given:
+        assert_mean((draws != 0).mean(axis=(1, 2)), 0.3)
+
+
+@pytest.mark.parametrize(("name", "given"), CASES)
+def test_nestable_means_that_rows_do_not_depend_on_their_number(name, given):
+    same = np.allclose(sample(name, 20, 32, **given)[:9], sample(name, 9, 32, **given))
+    assert same == ENSEMBLES[name].nestable
+
+
+def test_structured_maps_are_rows_of_their_matrices():
+    wholes = {
+        "partial_dct": 4 * scipy.fft.dct(np.eye(16), norm="ortho", axis=0),
+        "partial_hadamard": scipy.linalg.hadamard(16),
+        "circulant": scipy.linalg.circulant(sample("circulant", 1, 16)[0]).T,
+    }
+    for name, whole in wholes.items():
+        distances = scipy.spatial.distance.cdist(sample(name, 16, 16), whole)
+        assert sorted(distances.argmin(axis=1)) == list(range(16))
+        assert distances.min(axis=1).max() < 1e-12
+    haar = sample("haar", 5, 16)
+    np.testing.assert_allclose(haar @ haar.T, 16 * np.eye(5), atol=1e-12)
+    tall = sample("haar", 16, 5)
+    np.testing.assert_allclose(tall.T @ tall, 16 * np.eye(5), atol=1e-12)
+
+
+def test_columns_of_equal_norm():
+    assert set(np.count_nonzero(sample("sparse_sign", 12, 30, nonzeros=3), axis=0)) == {3}
+    np.testing.assert_allclose(np.linalg.norm(sample("uniform_spherical", 9, 30), axis=0), 3)
+
+
+def test_student_t_without_a_variance_is_unscaled_and_says_so():
+    for given in ({"dof": 1}, {"dof": 5, "scaled": False}):
+        entries = sample("student_t", 100, 100, **given).ravel()
+        assert scipy.stats.kstest(entries, scipy.stats.t(given["dof"]).cdf).pvalue > 1e-4
+    assert (
+        experiment(ensembles=[{"name": "student_t", "dof": 2}]).ensembles[0].label
+        == "student_t(dof=2 unscaled)"
+    )
+
+
+def test_rows_of_takes_distinct_rows_as_they_are():
+    Path("m.csv").write_text("1\n2\n3\n")
+    config = {"problem": "max_singular_value", "set": "simplex", "params": {"ambient_dim": 1}, "trials": 30}
+    config["ensembles"] = [{"name": "rows_of", "file": "m.csv"}]
+    squares = np.round(run(config, sweep={"embedding_dim": [1, 3]}).values() ** 2)
+    assert set(squares[:, 0]) == {1, 4, 9}
+    assert set(squares[:, 1]) == {14}
+    with pytest.raises(InputError, match="3 × 1"):
+        run(config, sweep={"embedding_dim": [4]})

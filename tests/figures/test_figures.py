@@ -1,0 +1,99 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from figure_checks import assert_clear, laid_out
+from support import ROOT, SMALL, process, rdr, run
+
+from rdr_cli import load
+from rdr_cli.figures.style import ensemble_styles
+
+L1 = {"problem": "embedding", "set": "l1_descent_cone", "params": {"ambient_dim": 8}}
+ROWS = {"embedding_dim": "1:8"}
+ORIENTED = {"set": "subspace", "params": {"ambient_dim": 8, "subspace_dim": 2, "embedding_dim": 4}}
+KINDS = {
+    "no sweep": ({"params": {"ambient_dim": 8, "embedding_dim": 6}, "sweep": {}}, 1),
+    "words only": (ORIENTED | {"sweep": {"orientation": ["generic", "coordinate"]}}, 2),
+    "curves": ({}, 1),
+    "two measures": ({"plot": {"measures": ["sigma_min", "embeds"]}}, 2),
+    "heat maps and a colour bar": (L1 | {"sweep": ROWS | {"sparsity": "1:5"}}, 3),
+    "a narrow grid": (L1 | {"sweep": ROWS | {"sparsity": "1:3"}}, 3),
+    "three axes": (L1 | {"params": {}, "sweep": ROWS | {"sparsity": "1:5", "ambient_dim": [6, 8]}}, 5),
+    "transitions": (L1 | {"sweep": ROWS | {"sparsity": "1:5"}, "plot": {"kind": "transitions"}}, 2),
+    "transitions by ensemble": ({"plot": {"kind": "transitions"}}, 2),
+    "many ensembles": ({"ensembles": [{"name": "student_t", "dof": "1:16"}], "trials": 2}, 1),
+    "one trial": ({"trials": 1}, 1),
+    "nothing done": ({"trials": 1, "shard": "2/2"}, 1),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_any_config_gets_a_figure(kind):
+    changes, panels = KINDS[kind]
+    figure = laid_out(run(**changes))
+    assert len(figure.axes) == panels
+    assert_clear(figure)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "results/paper").glob("*.npz")), ids=lambda path: path.stem)
+def test_the_papers_figures_are_clear(path):
+    assert_clear(laid_out(load(path)))
+
+
+def test_the_picture_shows_the_result():
+    result = load(ROOT / "results/paper/fig1_2.npz")
+    lines = laid_out(result).axes[0].lines
+    for ensemble in range(4):
+        np.testing.assert_array_equal(lines[ensemble].get_ydata(), result.mean(ensemble=ensemble))
+    assert len({line.get_markevery()[0] for line in lines[:4]}) == 4
+    np.testing.assert_array_equal(lines[4].get_ydata(), result.theory())
+    assert lines[5].get_xdata()[0] == pytest.approx(32)
+
+    result = load(ROOT / "results/paper/fig6_1.npz")
+    axes = laid_out(result).axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Code length $n$", "Errors $s$")
+    np.testing.assert_array_equal(axes.collections[0].get_array(), result.mean().T)
+    assert np.interp(
+        128, *axes.lines[0].get_xydata()[np.argsort(axes.lines[0].get_xdata())].T
+    ) == pytest.approx(128 * 0.1928448)
+
+
+def test_an_ensemble_keeps_its_style_and_variants_differ():
+    alone = ensemble_styles(run(ensembles="student_t", trials=1))
+    many = ensemble_styles(run(ensembles=["haar", {"name": "student_t", "dof": "1:20"}], trials=1))
+    assert many[5] == alone[0]
+    assert len(set(many)) == 21
+
+
+def test_users_text_is_not_mathematics():
+    run(
+        out=".",
+        name="r",
+        title="cost $5 to $$",
+        ensembles=[{"name": "haar", "label": "_$x^$"}],
+        plot={"xlabel": "$\\no$"},
+    )
+    rdr("plot", "r.npz", "--format", "svg")
+    picture = Path("figures/r.svg").read_text()
+    assert all(text in picture for text in ("<!-- cost $5 to $$ -->", "<!-- _$x^$ -->"))
+
+
+def test_bounds_and_partial_results_say_so():
+    params, sweep = {"ambient_dim": 60, "embedding_dim": 30}, {"sparsity": [1, 8]}
+    figure = laid_out(
+        run(SMALL | {"set": None}, problem="rip_constant", params=params, sweep=sweep, shard="1/2")
+    )
+    assert any("lower bound" in text.get_text() for text in figure.legends[0].texts)
+    assert "Partial: 6 of 12" in figure.texts[-1].get_text()
+
+
+def test_the_same_result_gives_the_same_bytes():
+    Path("deep/down").mkdir(parents=True)
+    shutil.copy(ROOT / "results/paper/fig6_1.npz", "deep/down")
+    rdr("plot", "deep", "--format", "png,pdf,svg")
+    Path("matplotlibrc").write_text("font.size: 30\nlines.linewidth: 9\n")
+    process("plot", "deep", "--format", "svg,pdf,png", "--out", "again")
+    for path in Path("again").iterdir():
+        assert path.read_bytes() == (Path("deep/down/figures") / path.name).read_bytes()
+    assert len(list(Path("again").iterdir())) == 3

@@ -1,0 +1,107 @@
+"""The configs, the stored run and the docs' examples."""
+
+import ast
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from figure_checks import assert_clear, laid_out
+from support import ROOT, rdr, rdr_json
+
+import rdr_cli
+from rdr_cli.catalog import catalog
+
+FIGURES = sorted(path.stem for path in (ROOT / "configs").glob("*.yaml"))
+STUDIES = sorted((ROOT / "experiments").glob("*.yaml"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def test_the_stored_run_is_whole_current_and_keeps_its_claims():
+    shutil.copytree(ROOT / "results/paper", "paper", ignore=shutil.ignore_patterns("figures"))
+    assert sorted(path.stem for path in Path("paper").iterdir()) == FIGURES
+    assert len(FIGURES) == 9
+    assert rdr("run", ROOT / "configs", "--out", "paper", "-j", 1).stdout.count("nothing to compute") == 9
+    for path in Path("paper").iterdir():
+        assert path.read_bytes() == (ROOT / "results/paper" / path.name).read_bytes(), "run `make stored`"
+    assert rdr_json("check", "paper")["verdict"] == "pass"
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_the_stored_trials_are_those_of_todays_code(name):
+    stored, fresh = (
+        rdr_cli.load(ROOT / f"results/paper/{name}.npz"),
+        rdr_cli.run(name, None, trials=2, jobs=1),
+    )
+    for measure, values in fresh.arrays.items():
+        np.testing.assert_allclose(values, stored.arrays[measure][:, :2], rtol=1e-6, atol=1e-8)
+
+
+@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+def test_each_study_runs_and_gives_its_claims_reasons(path):
+    result = rdr_cli.run(path, None, trials=1, jobs=1)
+    assert result.complete, result.failures
+    assert result.curves
+    assert_clear(laid_out(result))
+    assert result.claims
+    assert all(claim.statement and claim.reason for claim in result.claims)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "(?:yaml|python)")], ids=lambda page: page.name
+)
+def test_the_docs_examples_run(page):
+    """A Python block that starts with a file's name is a plug-in for that page's configs."""
+    shutil.copytree(ROOT / "experiments/data", "data")
+    plugins = []
+    for code in blocks(page, "python"):
+        if named := re.match(r"# (\w+\.py)\n", code):
+            plugins.append(Path(named[1]))
+            plugins[-1].write_text(code, encoding="utf-8")
+        else:
+            exec(code, {})
+    for number, config in enumerate(blocks(page, "yaml")):
+        Path(f"{number}.yaml").write_text(config, encoding="utf-8")
+        assert rdr_cli.run(f"{number}.yaml", trials=2, jobs=1, plugins=plugins).complete
+
+
+def test_the_docs_name_everything_and_their_links_lead_somewhere():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    names = [name for entries in catalog().entries.values() for name in entries] + [
+        path.stem for path in STUDIES
+    ]
+    assert [name for name in names if f"`{name}`" not in manual] == []
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+LAYERS = [
+    "version arrays errors",
+    "limits records trial",
+    "readers",
+    "parameters",
+    "theory solvers",
+    "ensembles sets",
+    "problems",
+    "catalog",
+    "config store predict solve",
+    "runner analysis",
+    "figures api",
+    "cli",
+]
+
+
+def test_imports_run_one_way():
+    rank = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
+    for path in (ROOT / "rdr_cli").rglob("*.py"):
+        own = path.relative_to(ROOT / "rdr_cli").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if own in rank and isinstance(node, ast.ImportFrom) and node.module.startswith("rdr_cli."):
+                other = node.module.split(".")[1]
+                assert other == own or rank[other] < rank[own], f"{path.name} imports {other}"
