@@ -171,7 +171,7 @@ class _Test:
         sizes = (_negative(gaps) if lower else gaps) if bound else _absolute(gaps)
         size = Interval(sizes.point.max(), sizes.low.max(), sizes.high.max())
         remarks = (
-            ["measurably not 0"]
+            ["the interval excludes 0"]
             if self.claim.kind in ("agree", "near", "transition")
             and size.low > _ROUNDING
             and self.result.layout["random"]

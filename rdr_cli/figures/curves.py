@@ -100,6 +100,7 @@ def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array, theory: lis
         return
     if measure.binary:
         axes.set_ylim(-0.03, 1.03)
+        axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
     elif np.isfinite(data).all() and (span := max(data[1] - data[0], 0.5 * np.abs(data).max())) > 0:
         low, high = axes.get_ylim()
         lowest = [1.08 * np.nanmin(values) for values in theory if np.isfinite(values).any()]

@@ -28,8 +28,10 @@ def parse_table(text: str, source: str) -> Array:
         raise InputError(f"{source}: the file holds no numbers")
     delimiter = _delimiter([line for _, line in lines])
     rows = [(number, _split(line, delimiter, f"{source}, line {number}")) for number, line in lines]
-    rows = _without_headings(rows, source)
-    _drop_empty_margins(rows)
+    start = _first_row(rows, source)
+    header = [row for row in rows[max(start - 1, 0) : start] if len(row[1]) == len(rows[start][1])]
+    rows = rows[start:]
+    _drop_empty_margins(header + rows)  # a column with a name and no values is a fault, not a margin
     _check_commas(
         [cell for _, cells in rows for cell in cells if "," in cell or "." in cell], delimiter, source
     )
@@ -90,8 +92,8 @@ def _is_entry(cell: str) -> bool:
     return _number(cell) is not None or bool(_COMPLEX.fullmatch(cell) or _MISSING.fullmatch(cell))
 
 
-def _without_headings(rows: list[tuple[int, list[str]]], source: str) -> list[tuple[int, list[str]]]:
-    """Drop leading lines of words. A line as wide as the table and partly numbers is a faulty row."""
+def _first_row(rows: list[tuple[int, list[str]]], source: str) -> int:
+    """Skip leading lines of words. A line as wide as the table and partly numbers is a faulty row."""
     width = len(rows[-1][1])
     for start, (number, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell]
@@ -109,7 +111,7 @@ def _without_headings(rows: list[tuple[int, list[str]]], source: str) -> list[tu
             )
         partly = len(cells) == width and entries > 0 and (_is_entry(filled[0]) or entries >= len(filled) - 1)
         if filled and (entries == len(filled) or partly):
-            return rows[start:]
+            return start
     raise InputError(f"{source}, line {rows[-1][0]}: the file holds no row of numbers")
 
 

@@ -73,6 +73,7 @@ def test_the_same_matrix(name, data):
         ("m.csv", b"1\t1,234\n2\t5,678\n", "decimal or group thousands"),
         ("m.csv", b",0,1\n0,1.5,2\n1,3,4\n", "index"),
         ("m.csv", b"0\n-1,5\n0\n", "row 2, column 2"),
+        ("m.csv", b"a,b,c\n1,2,\n3,4,\n", "row 1, column 3: the cell is empty"),
         ("m.csv", b"|", "no numbers"),
         ("m.csv", b"", "no numbers"),
         ("m.npy", saved(lambda file: np.save(file, [[1, 2], [np.nan, 3]])), "row 2, column 1"),
