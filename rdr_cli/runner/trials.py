@@ -2,19 +2,23 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rdr_cli.arrays import Array, Cell
 from rdr_cli.config.experiment import EnsembleChoice, Experiment
+from rdr_cli.ensembles.base import Ensemble
 from rdr_cli.errors import RdrError
-from rdr_cli.records import Answer
+from rdr_cli.records import Answer, Measure
 from rdr_cli.runner.search import fill_monotone
 from rdr_cli.store.result import missing
 from rdr_cli.trial import Trial, stream
+
+_KEPT_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,17 @@ class Job:
     experiment: Experiment
     solver: str = "fast"
     expected: Array | None = None  # where theory predicts success; searches start at its edge
+
+    @cached_property
+    def question(self) -> Callable[[tuple[int, ...]], tuple[Cell, tuple[Measure, ...]]]:
+        """A cell and its measures, by index. Every trial asks for much the same cells, so they are kept."""
+
+        @lru_cache(maxsize=_KEPT_CELLS)
+        def question(index: tuple[int, ...]) -> tuple[Cell, tuple[Measure, ...]]:
+            cell = self.experiment.cell(index)
+            return cell, self.experiment.problem.measures(cell)
+
+        return question
 
     def blank(self) -> dict[str, Array]:
         return {m.name: missing(m.binary, self.experiment.shape) for m in self.experiment.measures}
@@ -76,11 +91,11 @@ class _Draw:
             return self._search(monotone[0])
         return self._visit()
 
-    def _answer(self, index: Sequence[int]) -> Answer:
-        cell = self.experiment.cell(index)
+    def _answer(self, index: tuple[int, ...]) -> Answer:
+        cell, measures = self.job.question(index)
         matrix = self.trial.whole[: cell[self.problem.rows]] if self.trial.nested else self.trial.whole
         answer = self.problem.measure(matrix, cell, self.trial)
-        _check(answer, self.problem.measures(cell))
+        _check(answer, measures)
         return answer
 
     def _search(self, main: str) -> Iterator[int]:
@@ -102,7 +117,7 @@ class _Draw:
         def succeeds(line: tuple[int, ...], last: int) -> bool:
             for position, step in zip(positions, (*line, last), strict=True):
                 index[position] = -1 - step if directions[position] < 0 else step
-            return bool(self._answer(index).values[name])
+            return bool(self._answer(tuple(index)).values[name])
 
         expected = None if self.job.expected is None else arranged(self.job.expected)
         return fill_monotone(
@@ -124,11 +139,11 @@ class _Draw:
                 if answer is None or not self.problem.holds_for_fewer_rows(answer):
                     answer = self._answer(index)
                 for name, value in answer.values.items():
-                    self.values[name][index] = value
+                    self.values[name][index] = float(value)
                 yield 1
 
 
-def draw(ensemble: Any, params: Cell, rng: np.random.Generator, rows: int, columns: int) -> Array:
+def draw(ensemble: Ensemble, params: Cell, rng: np.random.Generator, rows: int, columns: int) -> Array:
     """A read-only matrix of the ensemble; a wide one is transposed where it must be tall."""
     flipped = ensemble.wide and rows > columns
     shape = (columns, rows) if flipped else (rows, columns)
@@ -142,11 +157,11 @@ def draw(ensemble: Any, params: Cell, rng: np.random.Generator, rows: int, colum
     return matrix
 
 
-def _check(answer: Answer, measures: Sequence[Any]) -> None:
+def _check(answer: Answer, measures: Sequence[Measure]) -> None:
     """Nothing but a finite number, or a 0 or 1 where one is promised, becomes an outcome."""
     if len(answer.values) != len(measures):
         raise RdrError(f"expected the measures {[m.name for m in measures]}, not {list(answer.values)}")
     for measure in measures:
-        value = answer.values[measure.name]
+        value = float(answer.values[measure.name])
         if not (value in (0, 1) if measure.binary else math.isfinite(value)):
             raise RdrError(f"{measure.name} came out as {value}")

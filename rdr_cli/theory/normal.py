@@ -38,11 +38,13 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
     at_low, at_high = function(low), function(high)
     if min(at_low, at_high) > 0 or max(at_low, at_high) < 0:
         raise ValueError("the interval does not bracket a root")
-    while at_low and at_high and abs(high - low) > _ROOT_TOLERANCE * max(abs(low), abs(high), 1e-3):
+    guess, moved = low, math.inf
+    while at_low and at_high and min(moved, abs(high - low)) > _ROOT_TOLERANCE * max(abs(guess), 1e-3):
         middle = (low + high) / 2
         at_middle = function(middle)
         spread = math.hypot(at_middle, math.sqrt(abs(at_low)) * math.sqrt(abs(at_high)))
-        guess = middle + (middle - low) * math.copysign(1, at_low) * at_middle / spread
+        previous, guess = guess, middle + (middle - low) * math.copysign(1, at_low) * at_middle / spread
+        moved = abs(guess - previous) if moved < math.inf else abs(high - low)
         for point, value in ((middle, at_middle), (guess, function(guess))):
             if (value > 0) == (at_low > 0):
                 low, at_low = point, value
