@@ -28,14 +28,14 @@ class Dispatcher:
         self.lock = threading.Lock()  # joblib asks for the next batch from a thread of its own
 
     def run(self) -> None:
-        while len(self.units) or self.returned:
-            try:
+        # joblib's thread may take one more batch after a death, so `in_flight` is looked at every round.
+        while len(self.units) or self.returned or self.in_flight:
+            with contextlib.suppress(WorkerDied):
                 self._collect(self._batches())
-            except WorkerDied:
-                with self.lock:
-                    suspects, self.in_flight = list(self.in_flight.values()), {}
-                for units in suspects:
-                    self._isolate(units)
+            with self.lock:
+                suspects, self.in_flight = list(self.in_flight.values()), {}
+            for units in suspects:
+                self._isolate(units)
 
     def _batches(self) -> Iterator[list[Unit]]:
         while len(self.units) or self.returned:
