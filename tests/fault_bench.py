@@ -24,9 +24,8 @@ CONFIG = {
 class Bench:
     def __init__(self, monkeypatch):
         monkeypatch.setenv("FAULTS", str(Path.cwd()))
-        Path("faults.py").write_text(
-            PLUGIN.read_text() + f"\nPLACE = {str(Path.cwd())!r}\n"
-        )  # a plug-in of its own
+        # The extra line gives each test a plug-in of its own.
+        Path("faults.py").write_text(PLUGIN.read_text() + f"\nPLACE = {str(Path.cwd())!r}\n")
         self.arguments = ["run", config_file("job.yaml", CONFIG), "--plugin", "faults.py"]
         self.expected = run(CONFIG, plugins=["faults.py"])
         Path("log").write_text("")

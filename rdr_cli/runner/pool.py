@@ -47,9 +47,8 @@ class JoblibPool(Pool):
         tasks = (delayed(run_remote_batch)(payload, units) for units in batches)
         try:
             with parallel_config(**self.backend()), warnings.catch_warnings():
-                warnings.filterwarnings(
-                    "ignore", module="joblib"
-                )  # it warns of the tasks that a stop cancels
+                # joblib warns of the tasks that a stop cancels.
+                warnings.filterwarnings("ignore", module="joblib")
                 parallel = Parallel(return_as="generator_unordered", batch_size=1, max_nbytes=None)
                 with _interrupts_held():
                     results = parallel(tasks)
@@ -80,8 +79,8 @@ class LocalPool(JoblibPool):
 
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers born inside inherit the mask, so Ctrl-C cannot hit one that is still importing."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    """Workers and loky's helpers born inside inherit the mask, so a terminal's signals reach only us."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
     try:
         yield
     finally:

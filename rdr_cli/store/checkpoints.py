@@ -10,9 +10,7 @@ from rdr_cli.store.file import save, writing
 from rdr_cli.store.result import Outcome, Result
 
 INTERVAL = 2.0  # seconds; with a batch's own second, this bounds what a kill can lose
-_SHARE = (
-    0.02  # of the run's time that rewriting the whole file may take; between rewrites, trials are appended
-)
+_SHARE = 0.02  # of the run's time that whole rewrites may take; between them, trials are appended
 
 
 class Checkpoints:

@@ -102,9 +102,8 @@ def test_exact_claims_rarely_raise_a_false_alarm():
 )
 def test_spoiled_figures_fail(figure, old, new):
     text = (ROOT / f"configs/{figure}.yaml").read_text(encoding="utf-8")
-    Path(f"{figure}.npz").write_bytes(
-        (ROOT / f"results/paper/{figure}.npz").read_bytes()
-    )  # serves the other ensembles
+    # The stored run serves the other ensembles.
+    Path(f"{figure}.npz").write_bytes((ROOT / f"results/paper/{figure}.npz").read_bytes())
     run(yaml.safe_load(text.replace(old, new)), out=".", name=figure)
     assert "FAIL" in rdr("check", f"{figure}.npz", code=1).stdout
 

@@ -21,6 +21,7 @@ from rdr_cli.runner.dispatch import ATTEMPTS
         (signal.SIGINT, 1, os.killpg),
         (signal.SIGTERM, 2, os.kill),
         (signal.SIGTERM, 2, os.killpg),
+        (signal.SIGHUP, 2, os.killpg),  # a closed terminal
         (signal.SIGKILL, 2, os.kill),
     ],
 )
