@@ -57,6 +57,14 @@ def recovers(
     return as_given_or_whitened(matrix, solver, quickly, carefully)
 
 
+def with_slack(rows: Array, target: Array) -> Array:
+    """A last column for the slack ξ, which can always meet rows·x = target, at a high price."""
+    widened = np.empty((len(rows), rows.shape[1] + 1))
+    widened[:, :-1] = rows
+    widened[:, -1] = SLACK * target
+    return widened
+
+
 class _Instance:
     """One problem, whose rows are of like size. A vector is null if its relative image is below `null`."""
 
@@ -116,9 +124,7 @@ class _Instance:
         Where a certificate exists, ξ is negligible and w is one. Where none does, the
         multipliers are large and close to a null vector.
         """
-        rows = np.empty((len(self.signs), len(self.matrix) + 1))
-        rows[:, :-1] = self.matrix.T
-        rows[:, -1] = SLACK * self.signs
+        rows = with_slack(self.matrix.T, self.signs)
         flags = np.zeros(len(rows), np.intc)
         if warm.active is not None:
             flags[: len(warm.active)] = warm.active[: len(flags)]

@@ -1,20 +1,26 @@
-"""ℓ1 recovery for every prefix of one matrix's rows, posed in their null spaces.
+"""ℓ1 recovery for every prefix of one matrix's rows.
 
-With orthonormal columns N spanning the null space, recovery holds when N's rows off the support
-have full rank and Nᵀv = 0 for some v that equals sign(x⋆) on the support and is below 1 in size
-off it. One QR factorisation gives N for every prefix, and the program shrinks as rows are added.
+One QR factorisation gives orthonormal bases Q and N of every prefix's row space and null space.
+Recovery holds when no null vector lies on the support, and some v in the row space equals sign(x⋆)
+on the support and is below 1 in size off it. The shortest v is sought as Qᵀw, or by its entries off
+the support with Nv = 0, whichever has fewer unknowns.
 """
+
+from contextlib import suppress
 
 import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.l1_recovery import recovers
+from rdr_cli.solvers.l1_recovery import recovers, with_slack
 from rdr_cli.solvers.linear import column_norms, largest, length, nonzero, plainly_independent
 from rdr_cli.solvers.tolerances import ROUNDING, SHRINK, SLACK, SUSPECT_PIVOT, TIE, WELL_POSED
 
 _MOST_COLUMNS = 160  # beyond this, the general solver's block steps are faster
+
+Proposal = tuple[Array, float, Array]
+"""v off the support, the slack ξ, and a vector's coordinates in the null space."""
 
 
 class NestedRecovery:
@@ -31,39 +37,50 @@ class NestedRecovery:
 
     def succeeds(self, rows: int, signs: Array) -> bool:
         """The verdict for the first `rows` rows. Whatever is near a tie goes to the general solver."""
-        verdict = self._in_null_space(rows, signs) if rows <= self.usable else None
+        verdict = None
+        if rows <= self.usable:
+            with suppress(SolverError):
+                verdict = self._clear_verdict(rows, signs)
         return recovers(self.matrix[:rows], signs).success if verdict is None else verdict
 
-    def _in_null_space(self, rows: int, signs: Array) -> bool | None:
-        """The shortest (u, ξ) in a shrunken box with N_offᵀu + SLACK·ξ·b = b, where b = −Nᵀsign(x⋆)."""
-        null_space, off = self.basis[rows:], (signs == 0).nonzero()[0]
-        nullity, free = len(null_space), len(off)
-        if nullity == 0:
-            return True
-        if nullity > free:
-            return None
-        target = -null_space.dot(signs)
-        equations = np.empty((nullity, free + 1))
-        equations[:, :-1] = outside = null_space.take(off, axis=1)
-        equations[:, -1] = SLACK * target
-        upper, lower, flags = (
-            np.empty(free + nullity),
-            np.empty(free + nullity),
-            np.zeros(free + nullity, np.intc),
-        )
-        upper[:free], lower[:free], flags[free:] = 1 - SHRINK, SHRINK - 1, backends.EQUALITY
-        upper[free:] = lower[free:] = target
-        try:
-            solution, multipliers = backends.quadratic_program(equations, lower, upper, flags)
-        except SolverError:
-            return None
-        if (borrowed := SLACK * solution.item(-1)) < SHRINK:
-            certificate = solution[:-1] / (1 - borrowed)
-            margin, error = 1 - largest(np.abs(certificate)), length(outside.dot(certificate) - target)
+    def _clear_verdict(self, rows: int, signs: Array) -> bool | None:
+        row_space, null_space = self.basis[:rows], self.basis[rows:]
+        support, off = signs.nonzero()[0], (signs == 0).nonzero()[0]
+        if len(null_space) == 0 or len(support) > rows:  # counting dimensions settles it
+            return len(null_space) == 0
+        propose = _in_row_space if rows < len(off) else _in_null_space
+        entries, slack, coordinates = propose(row_space, null_space, signs, off)
+        if (borrowed := SLACK * slack) < SHRINK:
+            certificate = signs.copy()
+            certificate[off] = entries = entries / (1 - borrowed)
+            margin, error = 1 - largest(np.abs(entries)), length(null_space.dot(certificate))
+            # Both have as least singular value the sine of the angle from null space to support.
+            columns = row_space.take(support, 1) if rows < len(off) else null_space.take(off, 1).T
             # Along any unit null vector, ‖x‖₁ then grows by at least margin·WELL_POSED − error.
-            if margin * WELL_POSED > error + ROUNDING and plainly_independent(outside.T):
+            if margin * WELL_POSED > error + ROUNDING and plainly_independent(columns):
                 return True
-        vector = -multipliers[free:].dot(null_space)
+        vector = coordinates.dot(null_space)
         size, slope = length(vector), signs.dot(vector) + np.abs(vector.take(off)).sum()
         is_null = length(self.unit_rows[:rows].dot(vector)) <= ROUNDING * size
         return False if is_null and slope < -TIE * size else None
+
+
+def _in_row_space(row_space: Array, null_space: Array, signs: Array, off: Array) -> Proposal:
+    """The shortest (w, ξ) with Qᵀw + SLACK·ξ·sign(x⋆) in a shrunken box."""
+    room, flags = np.zeros(len(signs)), np.full(len(signs), backends.EQUALITY, np.intc)
+    room[off], flags[off] = 1 - SHRINK, 0
+    rows = with_slack(row_space.T, signs)
+    solution, multipliers = backends.quadratic_program(rows, signs - room, signs + room, flags)
+    return rows.dot(solution).take(off), solution.item(-1), null_space.dot(multipliers)
+
+
+def _in_null_space(row_space: Array, null_space: Array, signs: Array, off: Array) -> Proposal:
+    """The shortest (u, ξ) in a shrunken box with N_off·u + SLACK·ξ·b = b, where b = −N·sign(x⋆)."""
+    target, free = -null_space.dot(signs), len(off)
+    upper, flags = np.empty(free + len(target)), np.zeros(free + len(target), np.intc)
+    upper[:free], upper[free:], flags[free:] = 1 - SHRINK, target, backends.EQUALITY
+    lower = upper.copy()
+    lower[:free] = SHRINK - 1
+    equations = with_slack(null_space.take(off, axis=1), target)
+    solution, multipliers = backends.quadratic_program(equations, lower, upper, flags)
+    return solution[:-1], solution.item(-1), -multipliers[free:]
