@@ -49,7 +49,7 @@ bench: $(VENV)/.base  ## speed and memory at the paper's size
 
 bench-large: $(VENV)/.base  ## the same for large problems and long runs; it needs 5 GB
 	$(BIN)/python experiments/benchmarks/solves.py 640
-	$(BIN)/python experiments/benchmarks/scaling.py dimension trials
+	$(BIN)/python experiments/benchmarks/scaling.py dimension workers trials
 
 false-alarms: $(VENV)/.base  ## how often the paper's claims hold over many seeds
 	$(BIN)/python experiments/benchmarks/false_alarms.py

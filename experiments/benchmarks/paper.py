@@ -7,8 +7,8 @@ rdr's own solver on single cells, which splits the gain between the solvers and 
 import math
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import measure
 import numpy as np
@@ -22,7 +22,8 @@ from rdr_cli.config.sources import bundled
 from rdr_cli.runner.trials import draw
 from rdr_cli.trial import Trial
 
-SAMPLED_CELLS = 200
+ROUNDS = 4  # in which the two sides take turns, so that a change in the machine's speed meets both
+SAMPLED_CELLS = 60  # of each figure, in each round
 
 
 def _ones(length: int, count: int) -> Array:
@@ -45,59 +46,61 @@ BASELINES: dict[str, Callable[[Array, Cell], object]] = {
     "fig6_1": lambda matrix, cell: plain.decodes(matrix, _ones(cell["code_length"], cell["errors"])),
     "fig8_1": _lasso,
 }
+WORKLOADS = {"whole paper": (measure.ROOT / "configs", list(BASELINES)), "Figure 5.1": ("fig5_1", ["fig5_1"])}
 
 
-@dataclass(frozen=True)
-class Scaled:
-    """CPU seconds for every cell and trial."""
-
-    cvxpy: float
-    cvxpy_error: float
-    fast: float
-
-
-def scale_up(name: str) -> Scaled:
+def sample(name: str, rng: np.random.Generator) -> Array:
+    """[cell, (CVXPY, rdr's solver)]: CPU seconds for the whole figure, if every cell cost as this one."""
     experiment = read_experiment(read_yaml(bundled()[name]), name)
-    problem, rng, times = experiment.problem, np.random.default_rng(0), []
-    for sample in range(SAMPLED_CELLS + 1):
+    problem, times = experiment.problem, []
+    for index in range(SAMPLED_CELLS + 1):
         cell = experiment.cell(rng.integers(experiment.shape))
-        choice = experiment.ensembles[sample % len(experiment.ensembles)]
+        choice = experiment.ensembles[index % len(experiment.ensembles)]
         matrix = draw(
             experiment.catalog.find("ensemble", choice.name), choice.params, rng, *problem.shape(cell)
         )
         start = time.process_time()
         BASELINES[name](matrix, cell)
         middle = time.process_time()
-        problem.measure(matrix, cell, Trial((sample,), matrix))
+        problem.measure(matrix, cell, Trial((index,), matrix))
         times.append((middle - start, time.process_time() - middle))
     solves = math.prod(experiment.shape) * len(experiment.ensembles) * experiment.trials
-    cvxpy, fast = np.transpose(times[1:]) * solves  # the first solve pays for imports
-    return Scaled(cvxpy.mean(), cvxpy.std(ddof=1) / math.sqrt(len(cvxpy)), fast.mean())
+    return np.array(times[1:]) * solves  # the first solve pays for imports
 
 
-def row(label: str, parts: list[Scaled], config: object) -> None:
+def run(config: object, *options: object) -> measure.Cost:
     with tempfile.TemporaryDirectory() as folder:
-        cost = measure.rdr("run", config, "--out", folder, "-q")
-    cvxpy, fast = sum(part.cvxpy for part in parts), sum(part.fast for part in parts)
-    error = math.hypot(*(part.cvxpy_error for part in parts))
-    print(
-        f"| {label} | {cvxpy:,.0f} ± {error:,.0f} | {cost.cpu:.1f} | {cost.wall:.1f} "
-        f"| {cvxpy / cost.cpu:,.0f}× | {cvxpy / fast:.0f}× | {fast / cost.cpu:.1f}× | {cost.megabytes:.0f} |",
-        flush=True,
+        return measure.rdr("run", config, "--out", folder, "-q", *options)
+
+
+def row(label: str, jobs: int, samples: list[Array], costs: list[measure.Cost]) -> str:
+    cvxpy, fast = sum(times.mean(axis=0) for times in samples)
+    error = math.hypot(*(times[:, 0].std(ddof=1) / math.sqrt(len(times)) for times in samples))
+    wall, cpu = np.mean([(cost.wall, cost.cpu) for cost in costs], axis=0)
+    return (
+        f"| {label} | {jobs} | {cvxpy:,.0f} ± {error:,.0f} | {cpu:.1f} | {wall:.1f} | {cvxpy / cpu:,.0f}× "
+        f"| {cvxpy / fast:.0f}× | {fast / cpu:.0f}× | {max(cost.megabytes for cost in costs):.0f} |"
     )
 
 
 def main() -> None:
-    print(f"The baseline is timed on {SAMPLED_CELLS} random cells of each figure, and scaled up.")
-    print("rdr's times are of the whole command, with start-up, on every core.\n")
-    print("| | baseline CPU s | rdr CPU s | wall s | gain | from solvers | from nesting | peak MB |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as folder:
-        measure.rdr("run", "fig1_2", "--trials", 2, "--out", folder, "-q")  # writes any missing bytecode
-    with threadpool_limits(1):
-        scaled = {name: scale_up(name) for name in BASELINES}
-    row("whole paper", list(scaled.values()), measure.ROOT / "configs")
-    row("Figure 5.1", [scaled["fig5_1"]], "fig5_1")
+    print(f"The baseline is timed on {ROUNDS * SAMPLED_CELLS} random cells of each figure, and scaled up.")
+    print(f"rdr's times are of the whole command, with start-up: the mean of {ROUNDS} runs.\n", flush=True)
+    run("fig1_2", "--trials", 2)  # writes any missing bytecode
+    rng, samples, costs = np.random.default_rng(0), defaultdict(list), defaultdict(list)
+    for _ in range(ROUNDS):
+        for label, (config, names) in WORKLOADS.items():
+            with threadpool_limits(1):
+                for name in names:
+                    samples[label, name].append(sample(name, rng))
+            for jobs in (1, 2):
+                costs[label, jobs].append(run(config, "-j", jobs))
+    print(
+        "| | workers | baseline CPU s | rdr CPU s | wall s | gain | from solvers | from nesting | peak MB |"
+    )
+    print("|---" + "|--:" * 8 + "|")
+    for (label, jobs), each in costs.items():
+        print(row(label, jobs, [np.vstack(samples[label, name]) for name in WORKLOADS[label][1]], each))
 
 
 if __name__ == "__main__":
