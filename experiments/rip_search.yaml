@@ -11,4 +11,5 @@ claims:
     kind: bound
     measure: rip_constant_lower_bound
     curve: guide
+    where: {sparsity: {from: 4}}
     reason: The guide bounds the constant itself, so no tolerance is needed.

@@ -11,4 +11,11 @@ claims:
   - statement: The least level is below that of one vector
     kind: bound
     curve: guide
+    where: {erasure_ratio: {to: 0.125}}
     reason: A minimum over many vectors is at most that of one, so no tolerance is needed.
+  - statement: So is its upper bound, where erasures are too many to enumerate
+    kind: bound
+    measure: min_uniform_upper_bound
+    curve: guide
+    where: {erasure_ratio: {from: 0.25}}
+    reason: The same.

@@ -15,8 +15,8 @@ from rdr_cli.store.result import DONE, Result
 
 PASS, FAIL, INCONCLUSIVE = "pass", "fail", "inconclusive"
 FEWEST_TRIALS = 20  # below this, neither the bootstrap nor Student's interval can be trusted
-EXACT_ALPHA = 0.001  # the false-alarm rate of an `exact` claim, for each ensemble
-_ROUNDING = 1e-9  # of a theory curve
+EXACT_ALPHA = 0.001  # the false-alarm rate of an `exact` claim on a probability, for each ensemble
+_ROUNDING = 1e-9  # of a theory curve, relative to its value
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,10 @@ class _Test:
             pairs = [(a, b) for b in self._find(claim.reference) for a in chosen if a != b]
         if not pairs:
             raise _Undecidable("it takes two ensembles")
-        return [self._compare(f"{labels[a]} − {labels[b]}", self.sample(a), self.sample(b)) for a, b in pairs]
+        return [
+            self._compare(f"{labels[a]} − {labels[b]}", self.sample(a), self.sample(b), self.selected)
+            for a, b in pairs
+        ]
 
     def _find(self, name: str) -> list[int]:
         if not (found := self.result.matching(name)):
@@ -123,65 +126,82 @@ class _Test:
             name, side = curve.name, claim.side or curve.side
             if curve.kind == "scaling":
                 values = fit_scaling(values, np.where(self.selected, sample.point, np.nan))
+        # A formula says nothing outside its domain. A crossing that is off the grid does exist.
+        asked = self.selected if self.lines else self.selected & np.isfinite(values)
         subject = f"{self.result.ensembles[ensemble]} − {name}"
-        return self._compare(subject, sample, Known(values), lower=side == "lower")
+        return self._compare(subject, sample, Known(values), asked, lower=side == "lower")
 
-    def _compare(self, subject: str, sample: Known, reference: Known, lower: bool = False) -> Finding:
+    def _compare(
+        self, subject: str, sample: Known, reference: Known, asked: Array, lower: bool = False
+    ) -> Finding:
         claim = self.claim
-        usable = self.selected & np.isfinite(sample.point) & np.isfinite(reference.point)
+        usable = asked & np.isfinite(sample.point) & np.isfinite(reference.point)
         items = np.flatnonzero(usable & (reference.point != 0) if claim.relative else usable)
         if len(items) == 0:
             raise _Undecidable("no selected cell has both a value and something to compare it with")
-        scales = 1 / np.abs(reference.point[items]) if claim.relative else np.ones(len(items))
-
-        def gaps(alpha: float) -> Interval:
-            """Intervals that hold in all the items at once, by Bonferroni's rule."""
-            if claim.over == "average":
-                weights = scales / len(items)
-                gap = sample.average(items, weights).minus(reference.average(items, weights))
-                return Interval(*np.atleast_1d(gap.point, gap.low, gap.high))
-            share = alpha / len(items)
-            return sample.each(share)[items].minus(reference.each(share)[items]).times(scales)
-
-        if claim.over == "trials":
-            assert isinstance(sample, Means)
-            beyond = (sample.values[:, items] - reference.point[items]) * (-1 if lower else 1) > _ROUNDING
-            shown = size = proportion(beyond.any(axis=1).sum(), sample.trials)
-            remark = "share of trials beyond the bound"
-        else:
-            shown, size, remark = self._largest(gaps(ALPHA), items, lower)
-        inside, outside = size.high <= claim.tolerance + _ROUNDING, size.low > claim.tolerance + _ROUNDING
-        if claim.kind == "exact" and _absolute(gaps(EXACT_ALPHA)).low.max() > _ROUNDING:
-            inside, outside, remark = False, True, f"{remark}; too large for chance".lstrip("; ")
+        shown, sizes, rounding, remarks = self._measure(sample, reference, items, lower)
+        limit = claim.tolerance + rounding
+        inside, outside = np.all(sizes.high <= limit), np.any(sizes.low > limit)
+        # Only a probability's interval is exact this far into the tails.
+        if claim.kind == "exact" and self.measure.binary:
+            gaps = self._gaps(sample, reference, items, EXACT_ALPHA)
+            if np.any(_absolute(gaps).low > rounding):
+                inside, outside = np.False_, np.True_
+                remarks.append("too large for chance")
+        if not (inside or outside):
+            open_ended = not np.isfinite(sizes.high).all()
+            remarks.append("the grid ends too soon" if open_ended else "the interval spans the tolerance")
+        if len(items) < self.selected.sum():
+            unit = "lines" if self.lines else "cells"
+            remarks.append(f"{len(items)} of the {self.selected.sum()} {unit} can be compared")
+        if len(items) < asked.sum():  # the others could change an average, or hold a larger gap
+            inside, outside = np.False_, outside & (claim.over != "average")
+        if self.measure.stands_for:
+            remarks.append(f"only a bound on {self.measure.stands_for} is tested")
         if claim.kind == "differ":
             inside, outside = outside, inside
         verdict = PASS if inside else FAIL if outside else INCONCLUSIVE
         if doubt := self._doubt():
-            verdict, remark = INCONCLUSIVE, doubt
-        elif verdict == INCONCLUSIVE:
-            cause = "the interval spans the tolerance" if np.isfinite(size.high) else "the grid ends too soon"
-            remark = f"{remark}; {cause}".lstrip("; ")
-        return Finding(
-            subject, verdict, Interval(float(shown.point), float(shown.low), float(shown.high)), remark
-        )
+            verdict, remarks = INCONCLUSIVE, [doubt]
+        numbers = Interval(float(shown.point), float(shown.low), float(shown.high))
+        return Finding(subject, verdict, numbers, "; ".join(remarks))
 
-    def _largest(self, gaps: Interval, items: Array, lower: bool) -> tuple[Interval, Interval, str]:
-        """The interval to print, the one to hold against the tolerance, and a remark."""
-        bound = self.claim.kind == "bound"
+    def _scales(self, reference: Known, items: Array) -> Array:
+        return 1 / np.abs(reference.point[items]) if self.claim.relative else np.ones(len(items))
+
+    def _gaps(self, sample: Known, reference: Known, items: Array, alpha: float = ALPHA) -> Interval:
+        """Intervals that hold in all the items at once, by Bonferroni's rule; or one for their average."""
+        scales = self._scales(reference, items)
+        if self.claim.over == "average":
+            weights = scales / len(items)
+            gap = sample.average(items, weights).minus(reference.average(items, weights))
+            return Interval(*np.atleast_1d(gap.point, gap.low, gap.high))
+        share = alpha / len(items)
+        return sample.each(share)[items].minus(reference.each(share)[items]).times(scales)
+
+    def _measure(
+        self, sample: Known, reference: Known, items: Array, lower: bool
+    ) -> tuple[Interval, Interval, Any, list[str]]:
+        """The interval to print, those to hold against the tolerance, their rounding errors, and remarks."""
+        claim, rounding = self.claim, _ROUNDING * np.abs(reference.point[items])
+        if claim.over == "trials":
+            assert isinstance(sample, Means)
+            beyond = (sample.values[:, items] - reference.point[items]) * (-1 if lower else 1) > rounding
+            share = proportion(beyond.any(axis=1).sum(), sample.trials)
+            return share, share, 0.0, ["share of trials beyond the bound"]
+        rounding *= self._scales(reference, items)
+        rounding = rounding.mean() if claim.over == "average" else rounding
+        gaps, bound, remarks = self._gaps(sample, reference, items), claim.kind == "bound", []
         sizes = (_negative(gaps) if lower else gaps) if bound else _absolute(gaps)
-        size = Interval(sizes.point.max(), sizes.low.max(), sizes.high.max())
-        remarks = (
-            ["the interval excludes 0"]
-            if self.claim.kind in ("agree", "near", "transition")
-            and size.low > _ROUNDING
-            and self.result.layout["random"]
-            else []
-        )
-        if len(sizes.point) > 1:
+        if several := len(sizes.point) > 1:
             place = self.places[items[sizes.point.argmax()]]
             where = ", ".join(f"{name} {value}" for name, value in place.items())
-            remarks.insert(0, f"{'largest excess' if bound else 'largest gap'} at {where}")
-        return size if bound or len(sizes.point) > 1 else gaps[0], size, "; ".join(remarks)
+            remarks.append(f"{'largest excess' if bound else 'largest gap'} at {where}")
+        real = self.result.layout["random"] and np.any(sizes.low > rounding)
+        if real and claim.kind in ("agree", "near", "transition"):
+            remarks.append("the interval excludes 0")
+        largest = Interval(sizes.point.max(), sizes.low.max(), sizes.high.max())
+        return largest if bound or several else gaps[0], sizes, rounding, remarks
 
 
 def _negative(gaps: Interval) -> Interval:

@@ -128,6 +128,12 @@ def transition_table(rows: list[dict[str, Any]]) -> list[str]:
     return table(cells)
 
 
+def _theory(result: Result, measure: str, value: float, index: tuple[Any, ...]) -> str:
+    """The value, with the kind of curve that it comes from."""
+    curves = [curve for curve in result.curves if result.measure(measure).follows(curve)]
+    return next((f"{value:.4g} ({c.kind})" for c in curves if result.curves[c][index] == value), "–")
+
+
 def _mean_table(result: Result) -> list[str]:
     """The first measure, or its bound, in a few cells."""
     first = result.measure()
@@ -140,7 +146,15 @@ def _mean_table(result: Result) -> list[str]:
             for cell in defined[_spread(len(defined))]:
                 index = np.unravel_index(cell, result.shape)
                 place = [str(values[i]) for values, i in zip(result.sweep.values(), index, strict=True)]
-                cells.append([label, *place, name, _interval(_numbers(means[cell])), _number(theory[cell])])
+                cells.append(
+                    [
+                        label,
+                        *place,
+                        name,
+                        _interval(_numbers(means[cell])),
+                        _theory(result, name, theory[cell], index),
+                    ]
+                )
     return table(cells) if len(cells) > 1 else []
 
 

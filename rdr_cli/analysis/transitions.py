@@ -7,6 +7,7 @@ import itertools
 from typing import Any
 
 import numpy as np
+import scipy
 
 from rdr_cli.analysis.intervals import ALPHA, Interval, Known, blocks, student
 from rdr_cli.arrays import Array
@@ -16,6 +17,7 @@ from rdr_cli.store.result import Result
 RESAMPLES = 400  # they give a standard error, to about 4%
 _LEVELS = {"transition": (0.5,), "width": (0.1, 0.9)}
 _RELAPSE = 0.5  # a probability that falls back by this much has no single transition
+_TINY = 1e-15  # keeps a normal quantile finite
 _FLAT = 1e-9  # a curve that rests on the level crosses it in the middle of the rest
 
 
@@ -27,13 +29,36 @@ def crossing(curves: Array, grid: Array, level: float) -> tuple[Array, Array]:
     ordered = np.sort(curves, axis=-1)
     points, sides = [], []
     for nudged in (level - _FLAT, level + _FLAT):
-        below = (ordered < nudged).sum(axis=-1, keepdims=True)
-        left, right = np.maximum(below - 1, 0), np.minimum(below, len(grid) - 1)
-        start, end = (np.take_along_axis(ordered, index, -1) for index in (left, right))
-        share = np.clip((level - start) / np.where(end > start, end - start, 1.0), 0, 1)
-        points.append((grid[left] + share * (grid[right] - grid[left]))[..., 0])
-        sides.append(((below == len(grid)).astype(int) - (below == 0))[..., 0])
+        left, right, start, end = _step(ordered, nudged)
+        points.append(grid[left] + _share(start, end, level) * (grid[right] - grid[left]))
+        sides.append((end < nudged).astype(int) - (start >= nudged))
     return (points[0] + points[1]) / 2, np.where(sides[0] == sides[1], sides[0], 0)
+
+
+def _step(ordered: Array, level: float) -> tuple[Array, Array, Array, Array]:
+    """The two positions between which each curve passes `level`, and its values there."""
+    below = (ordered < level).sum(axis=-1, keepdims=True)
+    left, right = np.maximum(below - 1, 0), np.minimum(below, ordered.shape[-1] - 1)
+    start, end = (np.take_along_axis(ordered, index, -1) for index in (left, right))
+    return left[..., 0], right[..., 0], start[..., 0], end[..., 0]
+
+
+def _share(start: Array, end: Array, level: float) -> Array:
+    return np.clip((level - start) / np.where(end > start, end - start, 1.0), 0, 1)
+
+
+def interpolation_error(curves: Array, grid: Array, level: float, trials: int) -> Array:
+    """How far from `crossing` a normal law through the same two points would cross.
+
+    Near 0 and 1 that depends on a few trials, so both points are moved by three trials' worth either way.
+    A step of 1 on a grid of whole numbers skips nothing, and has no error.
+    """
+    left, right, start, end = _step(np.sort(curves, axis=-1), level)
+    shift = np.array([[-3], [3]]) / trials
+    start, end = (np.clip(value + shift, _TINY, 1 - _TINY) for value in (start, end))
+    normal = _share(*map(scipy.special.ndtri, (start, end, level)))
+    skipped = np.abs(grid[right] - grid[left]) - (grid.dtype.kind == "i")
+    return np.abs(normal - _share(start, end, level)).max(axis=0) * np.maximum(skipped, 0)
 
 
 class Lines:
@@ -41,16 +66,18 @@ class Lines:
 
     def __init__(self, result: Result, measure: str, along: str) -> None:
         self.result, self.measure, self.along = result, measure, along
-        self.grid = np.array(result.sweep[along], float)
+        self.grid = np.array(result.sweep[along])
         self.axis = list(result.sweep).index(along)
         self.rising = self._direction() > 0
+        self.uphill = self.grid if self.rising else self.grid[::-1]
 
     def _direction(self) -> float:
-        """As the problem declares it, or else as the data lean."""
+        """As the problem declares it, or else as the data and the theory lean."""
         if declared := self.result.layout["monotone"].get(self.along):
             return declared
-        means = [self.arrange(self.result.mean(self.measure, e)) for e in range(len(self.result.ensembles))]
-        return float(np.nansum(np.array(means) * (self.grid - self.grid.mean())) or 1.0)
+        curves = [self.result.mean(self.measure, e) for e in range(len(self.result.ensembles))]
+        lines = self.arrange(np.array([*curves, self.result.theory(self.measure)]))
+        return float(np.nansum((lines - lines[..., :1]) * (self.grid - self.grid.mean())) or 1.0)
 
     def arrange(self, values: Array) -> Array:
         """From [..., *grid] to [..., line, position]."""
@@ -65,7 +92,7 @@ class Lines:
     def locate(self, values: Array, levels: tuple[float, ...]) -> tuple[Array, Array]:
         """The crossing of one level or the distance between two, and the side where the grid cuts it off."""
         arranged = self.arrange(values)
-        found = [crossing(arranged, self.grid if self.rising else self.grid[::-1], level) for level in levels]
+        found = [crossing(arranged, self.uphill, level) for level in levels]
         point, side = found[0][0], found[0][1] * (1 if self.rising else -1)
         if len(levels) == 2:
             point, side = np.abs(found[1][0] - point), np.abs(found[0][1]) | np.abs(found[1][1])
@@ -96,10 +123,13 @@ class Lines:
             resampled = np.asarray(sums, float).reshape(-1, *means.shape) / len(flat)
             for name, levels in _LEVELS.items():
                 located[name].append(self.locate(resampled, levels))
-        return {
-            name: Crossings(*self.locate(means, levels), located[name], len(flat), self.grid, name == "width")
-            for name, levels in _LEVELS.items()
-        }
+        found = {}
+        for name, levels in _LEVELS.items():
+            errors = [interpolation_error(self.arrange(means), self.uphill, at, len(flat)) for at in levels]
+            found[name] = Crossings(
+                *self.locate(means, levels), located[name], len(flat), self.grid, sum(errors), name == "width"
+            )
+        return found
 
 
 class Crossings(Known):
@@ -112,6 +142,7 @@ class Crossings(Known):
         located: list[tuple[Array, Array]],
         trials: int,
         grid: Array,
+        error: Any,
         is_width: bool,
     ) -> None:
         super().__init__(point)
@@ -124,7 +155,7 @@ class Crossings(Known):
         steady = np.ptp(self.replicates, axis=0) < _FLAT
         steps = np.diff(grid) if len(grid) > 1 else np.zeros(1)
         nearby = steps[np.clip(np.searchsorted(grid, point) - 1, 0, len(steps) - 1)]
-        self.resolution = np.where(steady & (side == 0), nearby / 2, 0.0)
+        self.resolution = np.maximum(np.where(steady & (side == 0), nearby / 2, 0.0), np.nan_to_num(error))
 
     def each(self, alpha: float = ALPHA) -> Interval:
         return self._interval(

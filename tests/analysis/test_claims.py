@@ -4,13 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import ROOT, rdr, rdr_json, run
+from support import ROOT, experiment, rdr, rdr_json, run, study
 from synthetic import template, wendel
 
-from rdr_cli import load
+from rdr_cli import InputError, load
 from rdr_cli.analysis.report import check
+from rdr_cli.runner.describe import describe
 from rdr_cli.store.file import save
-from rdr_cli.store.result import PENDING
+from rdr_cli.store.result import DONE, PENDING
 
 EXACT = {"kind": "exact", "tolerance": 0.35}
 TRANSITION = {"kind": "transition", "tolerance": 3}
@@ -115,3 +116,56 @@ def test_a_shifted_theory_curve_fails(figure, steps):
     for values in result.predictions:
         values[...] = values[..., np.clip(np.arange(64) - steps, 0, 63)]
     assert json.loads(json.dumps(check(result)))["verdict"] == "fail"
+
+
+def findings(result):
+    return [claim["findings"][0] for claim in check(result)["claims"]]
+
+
+def test_cells_without_a_value_do_not_pass_unseen():
+    """Sparsity 8 is beyond enumeration, and its lower bound is far above the claim's."""
+    bound = {"kind": "bound", "value": 0.8, "side": "upper"}
+    claims = [bound, bound | {"where": {"sparsity": 1}}, bound | {"value": 0.1}]
+    claims.append(bound | {"measure": "rip_constant_lower_bound", "value": 9, "where": {"sparsity": 8}})
+    params = {"ambient_dim": 40, "embedding_dim": 64}
+    found = findings(study("rip_constant", params, 20, sweep={"sparsity": [1, 8]}, claims=claims))
+    assert [finding["verdict"] for finding in found] == ["inconclusive", "pass", "fail", "pass"]
+    assert "1 of the 2 cells" in found[0]["remark"]
+    assert "only a bound" in found[3]["remark"]
+
+
+def test_a_line_whose_theory_is_off_the_grid_does_not_pass_unseen():
+    sweep = {"sparsity": [1, 8], "embedding_dim": "6:16"}
+    claims = [TRANSITION, TRANSITION | {"where": {"sparsity": 8}}]
+    result = study("embedding", {"ambient_dim": 16}, 50, set="l1_descent_cone", sweep=sweep, claims=claims)
+    assert [finding["verdict"] for finding in findings(result)] == ["inconclusive", "pass"]
+
+
+def test_tiny_values_are_not_rounded_into_a_pass():
+    bound = {"kind": "bound", "value": 0, "side": "upper"}
+    claims = [bound, bound | {"over": "trials"}, {"kind": "near", "value": 5e-10, "tolerance": 1e-13}]
+    params = {"predictors": 16, "samples": 20, "sparsity": 4, "noise": 1e-6}
+    assert {finding["verdict"] for finding in findings(study("lasso", params, 20, claims=claims))} == {"fail"}
+
+
+def test_a_skewed_measure_raises_no_false_alarm_within_its_tolerance():
+    """Gaussian sketches with d = n + 2 have error χ²(n)/χ²(3), of mean n and infinite variance."""
+    config = {"problem": "sketched_least_squares", "ensembles": "gaussian"}
+    params = {"ambient_dim": 12, "variables": 4, "embedding_dim": 6}
+    result = describe(experiment(config, params=params, claims=[{"kind": "exact", "tolerance": 100}]))
+    result.status[:] = DONE
+    for draws in np.random.default_rng(0).chisquare([4, 3], (60, 100, 2)):
+        result.arrays["excess_error"][0] = draws[:, 0] / draws[:, 1]
+        assert findings(result)[0]["verdict"] != "fail"
+
+
+def test_a_transition_runs_along_a_number():
+    config = {"problem": "embedding", "set": "subspace", "ensembles": "gaussian"}
+    params, sweep = {"ambient_dim": 4, "subspace_dim": 2}, {"orientation": ["generic", "coordinate"]}
+    with pytest.raises(InputError, match="along"):
+        experiment(
+            config,
+            params=params,
+            sweep=sweep | {"embedding_dim": "1:4"},
+            claims=[TRANSITION | {"along": "orientation"}],
+        )

@@ -69,3 +69,21 @@ def test_a_coarse_grid_widens_the_interval():
 def test_a_curve_that_rises_and_falls_has_no_transition():
     params = {"ambient_dim": 5, "sparsity": 1, "distortion": 0.2}
     assert transitions(study("unknown_design_tester", params, 5, sweep={"norm": [0.3, 0.5, 1, 1.5]})) == []
+
+
+@pytest.mark.parametrize("rows", [[24, 52], [12, 38], [10, 30, 50], [21, 29, 37, 45]])
+def test_intervals_cover_the_truth_on_a_coarse_grid(rows):
+    blank = template(sweep={"embedding_dim": rows}, trials=200)
+    found = [transitions(wendel(blank, seed))[0] for seed in range(60)]
+    for name, truth in (("transition", 32), ("width", 10.19)):
+        covered = [(row[name]["low"] or -np.inf) <= truth <= (row[name]["high"] or np.inf) for row in found]
+        assert np.mean(covered) >= 0.95 - 3 * (0.05 * 0.95 / 60) ** 0.5
+
+
+def test_flat_data_take_their_direction_from_theory():
+    sparse = {"name": "sparse_rademacher", "density": 0.001}
+    result = study(
+        "embedding", {"embedding_dim": 4}, 3, [sparse], set="orthant", sweep={"ambient_dim": "5:20"}
+    )
+    found = transitions(result)[0]["transition"]
+    assert (found["low"], found["high"], found["theory"]) == (None, 5, pytest.approx(8))
