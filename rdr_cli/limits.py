@@ -28,6 +28,11 @@ def size_text(size: float) -> str:
     return f"{size:.3g} TB"
 
 
+def square_fits(side: int) -> bool:
+    """Whether a method may form a square matrix of this side. If not, it leaves the problem to the next."""
+    return side * side <= MATRIX_ENTRIES
+
+
 def check_matrix_size(rows: int, columns: int, what: str = "the matrix") -> None:
     if rows * columns > MATRIX_ENTRIES:
         raise InputError(

@@ -1,7 +1,8 @@
 """Declared parameters. One declaration feeds validation, `rdr list`, axis labels and messages."""
 
+import inspect
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -139,3 +140,20 @@ def check_limits(parameters: Iterable[Parameter], cell: Cell) -> None:
 AMBIENT_DIM = count("ambient_dim", "Ambient dimension D")
 EMBEDDING_DIM = count("embedding_dim", "Embedding dimension d")
 SPARSITY = count("sparsity", "Sparsity s", at_most="ambient_dim")
+
+
+def check_declaration(parameters: Sequence[Any]) -> None:
+    """A decorator written without parentheses gets the function in place of its parameters."""
+    if not all(isinstance(parameter, Parameter) for parameter in parameters):
+        raise TypeError("the decorator needs parentheses, with any Parameter(...) inside them")
+
+
+def check_signature(
+    function: Callable[..., Any], positional: Sequence[str], parameters: Sequence[Parameter]
+) -> None:
+    """Refuse a plug-in's function when it is declared, if it could not be called."""
+    names = [parameter.name for parameter in parameters]
+    try:
+        inspect.signature(function).bind(*positional, **dict.fromkeys(names))
+    except TypeError:
+        raise TypeError(f"{function.__name__} must take ({', '.join([*positional, *names])})") from None

@@ -1,8 +1,11 @@
 """Plain descriptions that travel from a problem, through the result file, to analysis and figures."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
+
+from rdr_cli.errors import RdrError
 
 Kind = Literal["exact", "limit", "bound", "estimate", "guide", "scaling", "printed"]
 CURVE_NAMES = (*get_args(Kind), "threshold")  # by which a claim picks a curve
@@ -58,6 +61,15 @@ class Answer:
 
     values: dict[str, float]
     evidence: dict[str, Any] = field(default_factory=dict)
+
+    def check(self, measures: Sequence[Measure]) -> None:
+        """Nothing but a finite number, or a 0 or 1 where one is promised, becomes an outcome."""
+        if len(self.values) != len(measures) or any(m.name not in self.values for m in measures):
+            raise RdrError(f"expected the measures {[m.name for m in measures]}, not {list(self.values)}")
+        for measure in measures:
+            value = float(self.values[measure.name])
+            if not (value in (0, 1) if measure.binary else math.isfinite(value)):
+                raise RdrError(f"{measure.name} came out as {value}")
 
 
 @dataclass(frozen=True)

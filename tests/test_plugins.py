@@ -96,6 +96,9 @@ def test_changed_code_is_noticed_but_a_comment_is_not():
         ("def (", "bad.py, line 1"),
         ("\nimport nothing_here", "bad.py, line 2: ModuleNotFoundError"),
         ("x = 1", "declares no ensemble"),
+        ("from rdr_cli import ensemble\n@ensemble\ndef e(rng, rows, columns): ...", "parentheses"),
+        ("from rdr_cli import point_set\n@point_set()\ndef s(): ...", "s must take (ambient_dim)"),
+        ("from rdr_cli import problem\nproblem(theory=lambda d: d)", "(ambient_dim, embedding_dim)"),
         (
             "from rdr_cli import ensemble\n@ensemble()\ndef gaussian(rng, rows, columns): ...",
             "exists already",

@@ -1,13 +1,13 @@
 """What an ensemble declares."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from rdr_cli.arrays import Array, Cell
-from rdr_cli.parameters import Parameter
+from rdr_cli.parameters import Parameter, check_declaration, check_signature
 
 Sampler = Callable[..., Array]
 """Called with a generator, the numbers of rows and columns, and the parameters by name."""
@@ -45,8 +45,10 @@ def ensemble(
     exchangeable: permuting columns and flipping their signs keeps the law.
     wide: there cannot be more rows than columns.
     """
+    check_declaration(parameters)
 
     def declare(sample: Sampler) -> Ensemble:
+        check_signature(sample, ("rng", "rows", "columns"), parameters)
         name = sample.__name__
         shown = title or name.replace("_", " ").capitalize()
         summary = (sample.__doc__ or "").strip().split("\n")[0]
@@ -72,9 +74,8 @@ def independent_entries(
         own: Sequence[Parameter] = parameters
         if all(parameter.name != DENSITY.name for parameter in parameters):
             own = [*parameters, DENSITY]
-        return replace(
-            ensemble(*own, nestable=True, exchangeable=symmetric, **options)(entries), sample=sample
-        )
+        sample.__name__, sample.__doc__ = entries.__name__, entries.__doc__
+        return ensemble(*own, nestable=True, exchangeable=symmetric, **options)(sample)
 
     return declare
 

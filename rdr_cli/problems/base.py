@@ -55,6 +55,8 @@ class Problem:
         check_limits(self.parameters, cell)
         if self.set:
             self.set.check(cell)
+            if self.needs == "embeds":
+                self.set.check_size(cell)
 
     def shape(self, cell: Cell) -> tuple[int, int]:
         return cell[self.rows], cell[self.columns]

@@ -9,7 +9,7 @@ from rdr_cli.parameters import count
 from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
 from rdr_cli.records import SUCCESS, Answer, Curve, Theory
 from rdr_cli.solvers.certified import WarmStart
-from rdr_cli.solvers.decoding import ParityChecks, decodes
+from rdr_cli.solvers.decoding import ParityChecks, decodes, suits_parity_checks
 from rdr_cli.solvers.l1_recovery import recovers
 from rdr_cli.theory import cones
 from rdr_cli.theory.l1_limit import psi_inverse
@@ -33,7 +33,7 @@ class Decoding(Problem):
         length = cell["code_length"]
         # Errors that stay in the first rows make success monotone in the code's length.
         error = trial.sparse_signal(length, cell["errors"], scattered=not trial.nested)
-        if trial.solver != "fast" or not trial.nested:
+        if trial.solver != "fast" or not trial.nested or not suits_parity_checks(trial.whole):
             return verdict_answer(decodes(matrix, error, trial.solver))
         checks = trial.keep("checks", lambda: ParityChecks(trial.whole))
         if checks.lost_message(length) is not None:

@@ -33,7 +33,8 @@ class GaussianWidth(Problem):
         return 1, cell["ambient_dim"]
 
     def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        forward, backward = (self.set.support(sign * matrix[0], cell) for sign in (1, -1))
+        vector = self.set.aligned(matrix[0], cell, trial)
+        forward, backward = (self.set.support(sign * vector, cell) for sign in (1, -1))
         return Answer({"width": forward, "complexity": max(forward, backward)})
 
     def theory(self, cell: Cell) -> Theory:

@@ -48,9 +48,12 @@ class Lasso(Problem):
         sizes = predictors, samples, sparsity = cell["predictors"], cell["samples"], cell["sparsity"]
         sharp, bound = finite_noise_error(*sizes, cell["noise"]), error_bound(*sizes)
         curves = {}
-        for measure, scale in (("msep", cell["noise"] ** 2), ("relative_msep", 1.0)):
+        for measure, scale, factor in (
+            ("msep", cell["noise"] ** 2, "\\sigma^2 "),
+            ("relative_msep", 1.0, ""),
+        ):
             curves[Curve("limit", "Prediction at finite noise", "limit", measure)] = scale * sharp
-            curves[Curve("bound", "$n/(n - p\\,\\psi(s/p))$", "bound", measure)] = scale * bound
+            curves[Curve("bound", f"${factor}n/(n - p\\,\\psi(s/p))$", "bound", measure)] = scale * bound
         threshold = Curve("threshold", "$p\\,\\psi(s/p)$", "limit")
         return curves | {threshold: samples - predictors * psi(sparsity / predictors)}
 

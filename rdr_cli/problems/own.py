@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rdr_cli.arrays import Array, Cell
-from rdr_cli.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter
+from rdr_cli.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter, check_declaration, check_signature
 from rdr_cli.problems.base import Problem
 from rdr_cli.records import Answer, Curve, Measure, Theory
 from rdr_cli.trial import Trial
@@ -22,8 +22,12 @@ def problem(
     number for each of `measures`; `binary` says that all are 0 or 1. `theory` predicts the first
     from `ambient_dim`, `embedding_dim` and the parameters, all passed by name.
     """
+    check_declaration(parameters)
+    if theory:
+        check_signature(theory, (), (AMBIENT_DIM, EMBEDDING_DIM, *parameters))
 
     def declare(function: Callable[..., Any]) -> type[Problem]:
+        check_signature(function, ("matrix", "rng"), parameters)
         names = tuple(measures) or (function.__name__,)
 
         class Own(Problem):

@@ -52,5 +52,7 @@ class SketchedLeastSquares(Problem):
             Curve("exact", "Gaussian $n/(d - n - 1)$", "exact", "excess_error"): (
                 variables / (spare - 1) if spare > 1 else math.nan
             ),
-            Curve("limit", "$n/(d - n)$", "limit", "excess_error"): variables / spare if spare else math.nan,
+            Curve("limit", "$n/(d - n)$", "limit", "excess_error"): variables / spare
+            if spare > 1
+            else math.nan,
         }

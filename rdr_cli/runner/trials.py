@@ -1,7 +1,6 @@
 """One trial: drawing its matrices, and measuring them over the grid."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -95,7 +94,7 @@ class _Draw:
         cell, measures = self.job.question(index)
         matrix = self.trial.whole[: cell[self.problem.rows]] if self.trial.nested else self.trial.whole
         answer = self.problem.measure(matrix, cell, self.trial)
-        _check(answer, measures)
+        answer.check(measures)
         return answer
 
     def _search(self, main: str) -> Iterator[int]:
@@ -150,18 +149,9 @@ def draw(ensemble: Ensemble, params: Cell, rng: np.random.Generator, rows: int, 
     matrix = np.asarray(ensemble.sample(rng, *shape, **params))
     if matrix.shape != shape or matrix.dtype.kind not in "biuf" or not np.isfinite(matrix).all():
         raise RdrError(
-            f"{ensemble.name} must draw finite real entries in the shape {shape}; it gave {matrix.shape}"
+            f"{ensemble.name} must draw finite real entries in the shape {shape}; "
+            f"it gave {matrix.dtype} in the shape {matrix.shape}"
         )
     matrix = np.array(matrix.T if flipped else matrix, float, order="C")
     matrix.flags.writeable = False
     return matrix
-
-
-def _check(answer: Answer, measures: Sequence[Measure]) -> None:
-    """Nothing but a finite number, or a 0 or 1 where one is promised, becomes an outcome."""
-    if len(answer.values) != len(measures):
-        raise RdrError(f"expected the measures {[m.name for m in measures]}, not {list(answer.values)}")
-    for measure in measures:
-        value = float(answer.values[measure.name])
-        if not (value in (0, 1) if measure.binary else math.isfinite(value)):
-            raise RdrError(f"{measure.name} came out as {value}")

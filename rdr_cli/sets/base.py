@@ -10,7 +10,7 @@ from rdr_cli.arrays import Array, Cell
 from rdr_cli.parameters import Parameter
 from rdr_cli.records import Theory
 from rdr_cli.theory.transition import Transition
-from rdr_cli.trial import stream
+from rdr_cli.trial import Trial, stream
 
 SAMPLES = 400  # Gaussian vectors behind an estimated curve: δ to about a tenth of the transition's width
 
@@ -45,9 +45,16 @@ class Set:
     def check(self, cell: Cell) -> None:
         """Raise ParameterError for values that do not go together."""
 
+    def check_size(self, cell: Cell) -> None:
+        """Refuse a size that its solvers cannot hold. Theory alone has no such limit."""
+
     def read_signal(self, signal: Array) -> dict[str, Any] | None:
         """The parameters that the user's signal implies; None if the set is not built on a signal."""
         return None
+
+    def aligned(self, vector: Array, cell: Cell, trial: Trial) -> Array:
+        """The vector in the axes of `projection` and `support`, for a set that each trial rotates afresh."""
+        return vector
 
     def keep(self, name: str, cell: Cell, make: Callable[[], Any]) -> Any:
         """`make()`, computed once for this dimension and these parameters."""
@@ -65,7 +72,7 @@ class Set:
         """The Gaussian theory of embedding, where it is known."""
         return None
 
-    def estimated(self, cell: Cell, statistical_dimension: float) -> Transition:
+    def estimated(self, cell: Cell, statistical_dimension: float) -> Transition | None:
         return Transition(
             cell["ambient_dim"], min(statistical_dimension, cell["ambient_dim"]), estimated=True
         )

@@ -7,7 +7,8 @@ import numpy as np
 
 from rdr_cli.arrays import Array, Cell
 from rdr_cli.errors import InputError
-from rdr_cli.parameters import Parameter
+from rdr_cli.limits import check_matrix_size
+from rdr_cli.parameters import Parameter, check_declaration, check_signature
 from rdr_cli.sets.base import ConeSet, Set
 from rdr_cli.solvers.certified import Verdict
 from rdr_cli.solvers.descent import Descent
@@ -32,6 +33,7 @@ class DescentCone(ConeSet):
         return self.keep("descent", cell, make) if signal is None else make()
 
     def check(self, cell: Cell) -> None:
+        check_matrix_size(cell["ambient_dim"], cell["ambient_dim"], "a basis of the null space")
         self._descent(cell)
 
     def read_signal(self, signal: Array) -> dict[str, Any]:
@@ -49,8 +51,10 @@ def descent_cone(*parameters: Parameter) -> Callable[[Callable[..., Any]], type[
 
     It returns a convex function of a CVXPY vector, and the point at which to take its descent cone.
     """
+    check_declaration(parameters)
 
     def declare(function: Callable[..., Any]) -> type[Set]:
+        check_signature(function, ("ambient_dim",), parameters)
         members = {"name": function.__name__, "parameters": parameters, "__doc__": function.__doc__}
         return type(function.__name__, (DescentCone,), members | {"build": staticmethod(function)})
 

@@ -13,6 +13,7 @@ from rdr_cli.sets.base import Set
 from rdr_cli.sets.own_points import FromFile
 from rdr_cli.solvers.certified import Optimum
 from rdr_cli.solvers.linear import column_norms, orthonormal_rows
+from rdr_cli.solvers.tolerances import TIE
 from rdr_cli.theory import widths
 from rdr_cli.trial import stream
 
@@ -27,13 +28,20 @@ class Finite(Set):
         return self.keep("members", cell, lambda: self.points(cell))
 
     def distinct(self, cell: Cell) -> Array:
-        """The points without repeats, centred so that their differences lose no digits under a map."""
+        """The points without repeats, centred so that their differences lose no digits under a map.
+
+        Points within TIE of the set's radius are one: rounding would swamp their difference's image.
+        """
 
         def make() -> Array:
             points = np.unique(self.members(cell), axis=0)
             if len(points) < 2:
                 raise InputError("distances need at least two distinct points")
-            return points - points.mean(axis=0)
+            points = points - points.mean(axis=0)
+            # Along a generic direction, such points are neighbours.
+            points = points[np.argsort(points @ stream("direction").standard_normal(points.shape[1]))]
+            apart = column_norms(np.diff(points, axis=0).T) > TIE * column_norms(points.T).max()
+            return points[np.append(True, apart)]
 
         return self.keep("distinct", cell, make)
 

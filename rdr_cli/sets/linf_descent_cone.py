@@ -27,7 +27,7 @@ class LinfDescentCone(ConeSet):
     parameters = (count("saturated", "Saturated entries k", at_most="ambient_dim"),)
     monotone = {"saturated": 1}
 
-    def check(self, cell: Cell) -> None:
+    def check_size(self, cell: Cell) -> None:
         check_matrix_size(cell["ambient_dim"], cell["ambient_dim"], "the cone's generators")
 
     def read_signal(self, signal: Array) -> dict[str, Any]:

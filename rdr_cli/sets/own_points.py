@@ -7,7 +7,7 @@ import numpy as np
 
 from rdr_cli.arrays import Array, Cell
 from rdr_cli.errors import InputError
-from rdr_cli.parameters import Parameter
+from rdr_cli.parameters import Parameter, check_declaration, check_signature
 from rdr_cli.readers.data_file import DataFile
 from rdr_cli.sets.base import ConeSet, Set
 from rdr_cli.sets.polytope import Polytope
@@ -66,8 +66,11 @@ def point_set(*parameters: Parameter, cone: bool = False) -> Callable[[Callable[
 
     The set is their convex hull, or their cone.
     """
+    check_declaration(parameters)
 
     def declare(function: Callable[..., Any]) -> type[Set]:
+        check_signature(function, ("ambient_dim",), parameters)
+
         def points(self: Set, cell: Cell) -> Array:
             rows = np.asarray(
                 function(cell["ambient_dim"], **{p.name: cell[p.name] for p in parameters}), float

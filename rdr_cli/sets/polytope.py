@@ -2,13 +2,18 @@
 
 import math
 
+import numpy as np
+
 from rdr_cli.arrays import Array, Cell
+from rdr_cli.errors import SolverError
 from rdr_cli.sets.base import Set
 from rdr_cli.solvers import hull
 from rdr_cli.solvers.certified import Optimum, Verdict, WarmStart
 from rdr_cli.solvers.cone import Cone, cone_of, embeds_cone
-from rdr_cli.solvers.linear import column_norms
+from rdr_cli.solvers.linear import column_norms, magnitude
 from rdr_cli.solvers.projection import least_excess, project_on_cone
+from rdr_cli.solvers.tolerances import WELL_POSED
+from rdr_cli.theory.transition import Transition
 from rdr_cli.trial import Trial
 
 
@@ -30,19 +35,38 @@ class Polytope(Set):
     def combine(self, weights: Array, cell: Cell) -> Array:
         return weights @ self._points(cell)
 
+    def extent(self, cell: Cell) -> float:
+        """The largest ℓ1 norm of a point."""
+        return self.keep("extent", cell, lambda: np.abs(self._points(cell)).sum(axis=1).max())
+
+    def _holds_origin(self, cell: Cell) -> bool:
+        """If so, every null space meets the set, and there is no transition."""
+        return self.keep("origin", cell, lambda: hull.nearest_point(self._points(cell).T).value == 0)
+
+    def estimated(self, cell: Cell, statistical_dimension: float) -> Transition | None:
+        return None if self._holds_origin(cell) else super().estimated(cell, statistical_dimension)
+
     def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        origin = self.keep("origin", cell, lambda: hull.nearest_point(self._points(cell).T))
-        if origin.value == 0:  # every null space meets a set that holds the origin
+        if self._holds_origin(cell):
             return Verdict(False, null_vector=0 * self._points(cell)[0])
         return embeds_cone(matrix, self._cone(cell), trial.solver)
 
     def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
         best = hull.nearest_point(self.images(matrix, cell), trial.solver, trial.keep("warm", WarmStart))
-        return Optimum(best.value, self.combine(best.point, cell), best.certificate)
+        return self._minimum(best, matrix, cell, trial)
 
     def min_l1_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        best = hull.nearest_point_in_l1(self.images(matrix, cell))
-        return Optimum(best.value, self.combine(best.point, cell), best.certificate)
+        return self._minimum(hull.nearest_point_in_l1(self.images(matrix, cell)), matrix, cell, trial)
+
+    def _minimum(self, best: Optimum, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+        """`embeds` says whether a small minimum is zero: cancellation and the rows' scale cannot fool it."""
+        point = self.combine(best.point, cell)
+        if best.value <= WELL_POSED * magnitude(matrix) * self.extent(cell):
+            if not self.embeds(matrix, cell, trial).success:
+                return Optimum(0.0, point)
+            if best.value == 0:
+                raise SolverError("the minimum is positive, but too small beside the entries to compute")
+        return Optimum(best.value, point, best.certificate)
 
     def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
         """A norm is convex, so it is largest at a vertex."""

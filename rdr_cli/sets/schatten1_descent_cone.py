@@ -7,6 +7,7 @@ import numpy as np
 
 from rdr_cli.arrays import Array, Cell
 from rdr_cli.errors import InputError
+from rdr_cli.limits import check_matrix_size
 from rdr_cli.parameters import count
 from rdr_cli.sets.base import ConeSet
 from rdr_cli.solvers.certified import Verdict
@@ -35,14 +36,24 @@ class Schatten1DescentCone(ConeSet):
             raise InputError(f"the signal must be a square matrix, but it has {len(signal)} entries")
         return {"side": side, "rank": np.linalg.matrix_rank(signal.reshape(side, side), rtol=TIE)}
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+    def check_size(self, cell: Cell) -> None:
+        check_matrix_size(cell["ambient_dim"], cell["ambient_dim"], "a basis of the null space")
+
+    def _singular_vectors(self, cell: Cell, trial: Trial) -> tuple[Array, Array]:
         side = cell["side"]
         if trial.signal is None:
             draws = trial.rng("singular vectors").standard_normal((2, side, side))
             left, right = map(orthonormal_rows, draws)
         else:
             left, _, right = np.linalg.svd(trial.signal.reshape(side, side))
-        return recovers_low_rank(matrix, left, right.T, cell["rank"])
+        return left, right.T
+
+    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+        return recovers_low_rank(matrix, *self._singular_vectors(cell, trial), cell["rank"])
+
+    def aligned(self, vector: Array, cell: Cell, trial: Trial) -> Array:
+        left, right = self._singular_vectors(cell, trial)
+        return (left.T @ vector.reshape(left.shape) @ right).ravel()
 
     def projection(self, vector: Array, cell: Cell) -> float:
         rank, square = cell["rank"], vector.reshape(cell["side"], cell["side"])

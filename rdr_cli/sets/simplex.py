@@ -29,6 +29,9 @@ class Simplex(Polytope):
     def combine(self, weights: Array, cell: Cell) -> Array:
         return weights
 
+    def extent(self, cell: Cell) -> float:
+        return 1.0
+
     def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
         verdict = _CONE.embeds(matrix, cell, trial)
         if verdict.null_vector is None:

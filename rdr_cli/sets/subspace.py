@@ -55,6 +55,9 @@ class Subspace(ConeSet):
         _, values, right = np.linalg.svd(folded(matrix @ axes), full_matrices=False)
         return Optimum(float(values[index]), axes @ right[index])
 
+    def aligned(self, vector: Array, cell: Cell, trial: Trial) -> Array:
+        return vector @ basis(cell, cell["subspace_dim"], trial)
+
     def projection(self, vector: Array, cell: Cell) -> float:
         return float((vector[: cell["subspace_dim"]] ** 2).sum())
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rdr_cli.arrays import Array, Cell
+from rdr_cli.limits import check_matrix_size
 from rdr_cli.parameters import SPARSITY, ParameterError
 from rdr_cli.records import Curve, Theory
 from rdr_cli.sets.base import Set
@@ -42,8 +43,11 @@ class Sphere(Symmetric):
         return widths.sphere_width(cell["ambient_dim"])
 
     def deviation(self, matrix: Array, cell: Cell) -> Optimum:
-        right = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])[2]
-        return _farthest(matrix, [right[0], right[-1]])
+        rows, columns = matrix.shape
+        largest, smallest = np.linalg.svd(matrix, full_matrices=False)[2][[0, -1]]
+        if rows < columns:  # one column more than there are rows holds a null vector
+            smallest = np.pad(np.linalg.svd(matrix[:, : rows + 1])[2][-1], (0, columns - rows - 1))
+        return _farthest(matrix, [largest, smallest])
 
 
 class Cube(Symmetric):
@@ -93,6 +97,7 @@ class SparseVectors(Symmetric):
         }
 
     def check_deviation(self, cell: Cell) -> None:
+        check_matrix_size(cell["ambient_dim"], cell["ambient_dim"], "the Gram matrix")
         if not enumerable(count_subsets(cell["ambient_dim"], cell["sparsity"]), cell["sparsity"]):
             message = (
                 "at this sparsity there are too many supports to enumerate; rip_constant gives a lower bound"

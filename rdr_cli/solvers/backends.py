@@ -10,6 +10,7 @@ import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
+from rdr_cli.limits import square_fits
 from rdr_cli.solvers.tolerances import FEASIBILITY, FIXED_POINT
 
 T = TypeVar("T")
@@ -47,6 +48,8 @@ def quadratic_program(
     Unless it reports an optimum, its outputs are uninitialised memory: an infeasible program
     yields no certificate, so callers pose programs that are always feasible.
     """
+    if not square_fits(rows.shape[1]):  # DAQP holds one, and crashes where its size overflows 32 bits
+        raise SolverError("too many unknowns for DAQP")
     solution, _, flag, details = daqp.solve(
         hessian,
         cost,

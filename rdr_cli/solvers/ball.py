@@ -39,6 +39,9 @@ def embeds_ball(matrix: Array, radius: float, solver: str = "fast") -> Verdict:
         return judge(rows, np.linalg.lstsq(rows.T, axis, rcond=RANK)[0], null)
 
     def carefully(rows: Array) -> Verdict:
+        if len(rows) == 0:
+            return Verdict(False, null_vector=axis)
+
         def by_cvxpy(backend: str) -> Verdict | None:
             import cvxpy as cp
 
@@ -47,7 +50,7 @@ def embeds_ball(matrix: Array, radius: float, solver: str = "fast") -> Verdict:
             backends.solve_with_cvxpy(
                 cp.Problem(cp.Minimize(cp.sum_squares(point - axis) / 2), [null]), backend
             )
-            return judge(rows, null.dual_value if len(rows) else np.empty(0), TIE)
+            return judge(rows, null.dual_value, TIE)
 
         plain = backends.as_conic_program(by_cvxpy)
         return first_certified("embedding of a ball", solver, [lambda: by_least_squares(rows, TIE)], plain)

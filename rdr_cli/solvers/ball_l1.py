@@ -9,14 +9,16 @@ import scipy
 
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
+from rdr_cli.limits import square_fits
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.ball import bracket, by_cvxpy, zero_minimum
-from rdr_cli.solvers.certified import Optimum, WarmStart, first_certified
+from rdr_cli.solvers.certified import Method, Optimum, WarmStart, first_certified
 from rdr_cli.solvers.linear import length, magnitude, nonzero
 from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, RIDGE, ROUNDING
 
 _PIVOT_ROUNDS = 25  # block pivoting usually settles in two or three, but can cycle
 _PINNED_SHARE = 0.7
+_MOST_ROWS = 1000  # beyond this, a tall matrix is quicker in CVXPY than through its Gram matrix
 
 
 def l1_min_on_ball(
@@ -24,10 +26,23 @@ def l1_min_on_ball(
 ) -> Optimum:
     scale = magnitude(matrix)
     matrix = matrix / scale
+
+    def zero() -> Optimum | None:
+        return zero_minimum(matrix, radius, solver)
+
+    suited = square_fits(len(matrix)) and len(matrix) <= max(_MOST_ROWS, 2 * matrix.shape[1])
+    fast = _fast_methods(matrix, radius, warm or WarmStart(), zero) if suited else []
+    plain = backends.as_conic_program(lambda backend: by_cvxpy(matrix, radius, 1, backend))
+    best = first_certified("ℓ1 σmin on a ball", solver, fast, [zero, *plain])
+    return Optimum(scale * best.value, best.point, best.certificate)
+
+
+def _fast_methods(
+    matrix: Array, radius: float, warm: WarmStart, zero: Method[Optimum]
+) -> list[Method[Optimum]]:
     gram = matrix @ matrix.T
     gram.flat[:: len(gram) + 1] = nonzero(gram.diagonal()) * (1 + RIDGE)  # rows may be dependent, or zero
     first = matrix[:, 0].copy()
-    warm = warm or WarmStart()
 
     def from_guess(signs: Array) -> Optimum | None:
         dual, warm.active = _pivot(gram, first, radius, signs)
@@ -42,12 +57,7 @@ def l1_min_on_ball(
     def by_root_finding() -> Optimum | None:
         return from_guess(_signs_by_root_finding(matrix, gram, radius))
 
-    def zero() -> Optimum | None:
-        return zero_minimum(matrix, radius, solver)
-
-    plain = backends.as_conic_program(lambda backend: by_cvxpy(matrix, radius, 1, backend))
-    best = first_certified("ℓ1 σmin on a ball", solver, [by_pivoting, zero, by_root_finding], [zero, *plain])
-    return Optimum(scale * best.value, best.point, best.certificate)
+    return [by_pivoting, zero, by_root_finding]
 
 
 def _pivot(gram: Array, first: Array, radius: float, signs: Array) -> tuple[Array, Array]:

@@ -4,8 +4,10 @@ It is exactly when the codebook C has independent columns and its parity checks 
 """
 
 import numpy as np
+import scipy
 
 from rdr_cli.arrays import Array
+from rdr_cli.limits import square_fits
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.certified import Verdict, first_certified
 from rdr_cli.solvers.l1_recovery import recovers
@@ -20,6 +22,13 @@ from rdr_cli.solvers.linear import (
     whitening,
 )
 from rdr_cli.solvers.tolerances import CLEARANCE, SUSPECT_PIVOT, TIE
+
+_MOST_CHECKS = 1000  # beyond this, a linear program in a much shorter message is the faster
+
+
+def suits_parity_checks(codebook: Array) -> bool:
+    symbols, message = codebook.shape
+    return square_fits(symbols) and symbols - message <= max(_MOST_CHECKS, 10 * message)
 
 
 class ParityChecks:
@@ -81,7 +90,7 @@ def decodes(codebook: Array, error: Array, solver: str = "fast") -> Verdict:
     verdict = first_certified(
         "ℓ1 decoding",
         solver,
-        [instance.by_parity_checks],
+        [instance.by_parity_checks if suits_parity_checks(codebook) else instance.by_box],
         [instance.lost_on_clean_symbols, *backends.as_linear_program(instance.by_linear_program)],
     )
     return (
@@ -116,6 +125,21 @@ class _Instance:
         if verdict.null_vector is None:
             return self.success(verdict.certificate @ checks)
         return self.failure(-np.linalg.solve(triangle[:size], verdict.null_vector @ basis[:, :size]))
+
+    def by_box(self) -> Verdict | None:
+        """The largest t ≤ 2 with Cᵀv = 0, v = t·sign(error) on the errors and |v| ≤ 1 elsewhere.
+
+        The program has only one row for each entry of the message, so it suits a long code.
+        """
+        equations = np.column_stack([self.codebook[self.clean].T, self.signs @ self.codebook])
+        bounds, cost = np.tile([-1.0, 1.0], (equations.shape[1], 1)), np.zeros(equations.shape[1])
+        bounds[-1], cost[-1] = (0, 2), -1
+        best = scipy.optimize.linprog(cost, A_eq=equations, b_eq=np.zeros(len(equations)), bounds=bounds)
+        if not best.success:
+            return None
+        dual = np.zeros(len(self.signs))
+        dual[self.clean] = best.x[:-1] / max(best.x[-1], 1)
+        return self.failure(-best.eqlin.marginals) or self.lost_on_clean_symbols() or self.success(dual)
 
     def lost_on_clean_symbols(self) -> Verdict | None:
         """A failure if some message changes only the symbols in error, which unbounds the program below."""

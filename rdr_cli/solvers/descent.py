@@ -10,7 +10,7 @@ from rdr_cli.errors import InputError, SolverError
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.certified import Verdict, first_certified
 from rdr_cli.solvers.linear import length, row_space
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, MOVED, TILT
+from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, MOVED, TIE, TILT
 
 Function = Callable[[Any], Any]
 """From a CVXPY vector to a convex scalar expression."""
@@ -54,6 +54,7 @@ class Descent:
         """Minimise the function on the null space twice, tilted slightly one way and the other.
 
         A unique minimiser stays put under both tilts; a tie slides under at least one.
+        A lower value is a failure however near it lies.
         """
         null_space = row_space(matrix)[1]
         if len(null_space) == 0:
@@ -62,7 +63,10 @@ class Descent:
         for sign in (1, -1):
             methods = backends.as_conic_program(self._tilted(null_space, sign * TILT * tilt / length(tilt)))
             step = first_certified("descent cone", "cvxpy", [], methods)
-            if length(step) > MOVED:
+            if (
+                length(step) > MOVED
+                or self._value(self.point + self.reach * step) < self.level - TIE * self.slope
+            ):
                 return Verdict(False, null_vector=self.reach * step)
         return Verdict(True)
 

@@ -9,7 +9,7 @@ from rdr_cli.solvers.certified import Optimum
 from rdr_cli.solvers.enumeration import count_subsets, enumerable, subsets
 from rdr_cli.solvers.linear import folded
 from rdr_cli.solvers.sparse_eigenvalues import exact_extremes, searched_extreme
-from rdr_cli.solvers.tolerances import RANK
+from rdr_cli.solvers.tolerances import RANK, TIE
 
 _STARTS, _ROUNDS = 3, 30  # of an alternating search; it usually settles within ten rounds
 _SEARCH_WORK = 3e10  # operations, a few seconds' worth; a large matrix gets fewer rounds
@@ -30,8 +30,9 @@ def extreme_sums(images: Array, erased: int) -> tuple[float, float, float]:
 def tolerated_erasures(image: Array, distortion: float) -> tuple[int, int]:
     """The most erasures that keep the squared norm within 1 ± distortion, over m and over the rows kept.
 
-    Either is −1 if the norm is outside with no erasure at all.
+    Either is −1 if the norm is outside with no erasure at all. The ends of the range are within it.
     """
+    distortion += TIE
     squares = np.sort(image**2)
     rows = len(squares)
     least, largest, kept = np.cumsum(squares)[::-1], np.cumsum(squares[::-1])[::-1], np.arange(rows, 0, -1)

@@ -149,7 +149,7 @@ def nearest_point_in_l1(points: Array) -> Optimum:
         if upper <= TIE * size:
             return Optimum(0.0, weights)
         dual = dual / magnitude(dual)
-        certified = upper - (dual @ points).min() <= INTERIOR_POINT_GAP * size
+        certified = upper - (dual @ points).min() <= INTERIOR_POINT_GAP * upper + ROUNDING * size
         return Optimum(scale * upper, weights, dual) if certified else None
 
     return first_certified("ℓ1 distance to a convex hull", "cvxpy", [], backends.as_linear_program(attempt))

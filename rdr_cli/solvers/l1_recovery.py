@@ -11,6 +11,7 @@ import numpy as np
 
 from rdr_cli.arrays import Array
 from rdr_cli.errors import SolverError
+from rdr_cli.limits import square_fits
 from rdr_cli.solvers import backends, newton
 from rdr_cli.solvers.certified import Verdict, WarmStart, as_given_or_whitened, first_certified
 from rdr_cli.solvers.cone import embeds_cone, l1_descent_cone
@@ -50,7 +51,7 @@ def recovers(
         return instance.lost_on_support() or first_certified(
             "ℓ1 recovery",
             solver,
-            [instance.quickly, instance.by_generators],
+            [instance.quickly, instance.by_generators] if square_fits(len(signs)) else [instance.quickly],
             backends.as_linear_program(instance.by_linear_program),
         )
 
@@ -109,7 +110,7 @@ class _Instance:
             room = (1 - SHRINK) * self.off
             lower = self.signs - (backends.UNBOUNDED * self.off if self.nonnegative else room)
             with suppress(SolverError, np.linalg.LinAlgError):  # as dependent support columns may cause
-                if len(self.matrix) < _NEWTON_FROM:
+                if len(self.matrix) < _NEWTON_FROM or not square_fits(len(self.signs)):
                     verdict = self._by_daqp(lower, self.signs + room, warm or WarmStart())
                 else:
                     verdict = self._by_newton(lower, self.signs + room)

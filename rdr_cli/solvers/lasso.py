@@ -5,11 +5,13 @@ from contextlib import suppress
 import numpy as np
 
 from rdr_cli.arrays import Array
+from rdr_cli.errors import SolverError
+from rdr_cli.limits import square_fits
 from rdr_cli.solvers.basis_pursuit import least_l1
 from rdr_cli.solvers.certified import Optimum, WarmStart
 from rdr_cli.solvers.hull import nearest_point
 from rdr_cli.solvers.linear import largest, length, magnitude
-from rdr_cli.solvers.tolerances import ACTIVE, ACTIVE_SET_GAP, ROUNDING
+from rdr_cli.solvers.tolerances import ACTIVE, ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUNDING, WELL_POSED
 
 _PIVOT_FROM = 128  # columns; about where block steps overtake DAQP's single ones
 _PIVOT_ROUNDS = 25  # block pivoting usually settles in ten, but can cycle
@@ -20,7 +22,7 @@ def constrained_fit(
 ) -> Optimum:
     """The least residual, and some β that attains it."""
     warm = warm or WarmStart()
-    if solver != "cvxpy" and design.shape[1] >= _PIVOT_FROM:
+    if solver != "cvxpy" and design.shape[1] >= _PIVOT_FROM and square_fits(design.shape[1]):
         with suppress(np.linalg.LinAlgError):
             if fit := _by_pivoting(design, response, radius, warm):
                 return fit
@@ -80,11 +82,31 @@ def _judge(design: Array, response: Array, radius: float, fit: Array) -> Optimum
     return Optimum(upper, fit, unit) if upper - lower <= ACTIVE_SET_GAP * upper else None
 
 
+def _of_faint_design(design: Array, response: Array, radius: float, guess: Array) -> Optimum:
+    """Where every β has nearly the same residual, the gap must be small beside the design instead.
+
+    The objective is then nearly linear, so a vertex is the other candidate.
+    """
+    pull = response.dot(design)
+    vertex = radius * np.sign(pull) * (np.arange(len(pull)) == np.abs(pull).argmax())
+    for fit in (vertex, guess):
+        residual = design.dot(fit) - response
+        unit = residual / length(residual)
+        products = unit.dot(design)
+        if products.dot(fit) + radius * largest(np.abs(products)) <= (
+            INTERIOR_POINT_GAP * radius * magnitude(design)
+        ):
+            return Optimum(length(residual), fit, unit)
+    raise SolverError("LASSO: the design is too small beside the response to fix the minimiser")
+
+
 def lasso(
     design: Array, response: Array, radius: float, solver: str = "fast", warm: WarmStart | None = None
 ) -> Optimum:
     """The least residual and its minimiser; where there are several, the one that `least_l1` picks."""
     fit = constrained_fit(design, response, radius, solver, warm)
+    if 0 < radius * largest(np.abs(design)) < WELL_POSED * fit.value:
+        fit = _of_faint_design(design, response, radius, fit.point)
     if fit.certificate is not None and solver == "fast":
         # An active-set method uses independent columns, so the fit is unique if no other column ties.
         products = np.abs(fit.certificate @ design)

@@ -10,6 +10,7 @@ from rdr_cli.arrays import Array
 from rdr_cli.theory.normal import excess_square, root
 
 _ANGLE_TOLERANCE = 1e-10  # the value is flat at its optimum, so this gives it to rounding
+_ANGLES = np.linspace(0, math.pi, 65).tolist()
 _CHI_REACH, _CHI_POINTS = 12.0, 400  # a chi variable stays within 12 of √d, even the largest of many
 
 
@@ -31,7 +32,9 @@ def ball_extreme(rows: int, radius: float, along: float, across: float, largest:
         return sign * (math.sqrt(rows) * math.hypot(x, y) + along * x) - across * y
 
     options = {"xatol": _ANGLE_TOLERANCE}
-    best = scipy.optimize.minimize_scalar(objective, bounds=(0, math.pi), method="bounded", options=options)
+    start, step = min(_ANGLES, key=objective), _ANGLES[1]  # there can be two local minima
+    bounds = (max(start - step, 0), min(start + step, math.pi))
+    best = scipy.optimize.minimize_scalar(objective, bounds=bounds, method="bounded", options=options)
     return sign * float(best.fun)
 
 

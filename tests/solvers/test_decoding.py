@@ -1,6 +1,9 @@
+from unittest import mock
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from solver_cases import (
     both_solvers,
     decoding_oracle,
@@ -102,3 +105,14 @@ def test_prefixes_agree_with_least_absolute_deviations_at_the_papers_size(kind):
         error = 1.0 * (np.arange(rows) < errors)
         success = checks.lost_message(rows) is None and recovers(checks.matrix(rows), error).success
         assert success == decodes(codebook[:rows], error, "cvxpy").success
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.integers(1, 4), st.integers(1, 12))
+def test_the_method_for_long_codes_agrees_on_ties(seed, message, symbols):
+    rng = np.random.default_rng(seed)
+    codebook = rng.choice([-1.0, 0, 0, 1], (symbols, message))
+    error = rng.choice([-1.0, 0, 0, 0, 0, 1], symbols)
+    expected = decodes(codebook, error).success
+    with mock.patch("rdr_cli.solvers.decoding.suits_parity_checks", return_value=False):
+        assert decodes(codebook, error).success == expected

@@ -18,6 +18,7 @@ from rdr_cli.solvers.decoding import decodes
 from rdr_cli.solvers.hull import nearest_point
 from rdr_cli.solvers.l1_recovery import recovers
 from rdr_cli.solvers.lasso import lasso
+from rdr_cli.solvers.nested_recovery import NestedRecovery
 
 MATRIX = np.random.default_rng(0).standard_normal((12, 16))
 PROBLEMS = {
@@ -26,6 +27,8 @@ PROBLEMS = {
     "simplex": lambda: nearest_point(MATRIX).value,
     "recovery, sparse": lambda: recovers(MATRIX, np.arange(16) < 4).success,
     "recovery, dense": lambda: recovers(MATRIX, np.arange(16) < 11).success,
+    "nested, row space": lambda: NestedRecovery(MATRIX).succeeds(10, 1.0 * (np.arange(16) < 2)),
+    "nested, null space": lambda: NestedRecovery(MATRIX).succeeds(12, 1.0 * (np.arange(16) < 11)),
     "decoding": lambda: decodes(MATRIX[:8].T, np.arange(16) < 4).success,
     "lasso": lambda: lasso(MATRIX, MATRIX[:, :4].sum(axis=1), 2).value,
     "basis pursuit": lambda: least_l1(MATRIX, np.ones(16)).value,
