@@ -1,5 +1,6 @@
 """rdr from a script or a notebook."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -44,6 +45,8 @@ def run(
         raise InputError(unknown("solver", solver, _SOLVERS))
     if isinstance(config, Mapping):
         root = from_mapping(config)
+    elif not isinstance(config, str | os.PathLike):
+        raise InputError(f"a config is a dict, a file or a bundled name, not a {type(config).__name__}")
     else:
         paths = find_configs([config])
         if len(paths) > 1:
@@ -60,7 +63,7 @@ def run(
             None if out is None else Path(out),
             solver,
             fresh,
-            Shard.read(shard) if shard else None,
+            Shard.read(str(shard)) if shard else None,
         )
         with open_pool(jobs, scheduler) as pool:
             return plan.execute(pool, quiet)[0]

@@ -22,6 +22,8 @@ from rdr_cli.problems.base import Problem
 from rdr_cli.readers.text import decode, read_bytes
 from rdr_cli.sets.base import Set
 
+_OTHER_NAMES = {"normal": "gaussian", "bernoulli": "rademacher", "cauchy": "student_t", "t": "student_t"}
+
 
 @dataclass(frozen=True)
 class Plugin:
@@ -85,6 +87,9 @@ class Catalog:
 
     def find(self, kind: str, name: str) -> Any:
         if canonical(name) not in self.entries[kind]:
+            meant = _OTHER_NAMES.get(canonical(name), "")
+            if meant in self.entries[kind]:
+                raise InputError(f"unknown {kind} {name!r}; did you mean {meant!r}?")
             raise InputError(unknown(kind, name, self.entries[kind]))
         return self.entries[kind][canonical(name)]
 

@@ -16,7 +16,7 @@ from rdr_cli.trial import Trial
 
 def solve(
     problem: Problem,
-    matrix_file: Path,
+    matrix: Array,
     signal_file: Path | None,
     assignments: Sequence[str],
     solver: str,
@@ -24,7 +24,6 @@ def solve(
 ) -> dict[str, Any]:
     """A key for each measure, then the evidence, as plain Python values."""
     given = read_assignments(problem.parameters, assignments)
-    matrix = read_matrix(matrix_file)
     implied = problem.read_matrix(matrix)
     signal = None if signal_file is None else _read_signal(signal_file, matrix)
     if signal is not None:
@@ -33,10 +32,14 @@ def solve(
         if (name := parameter.name) in implied:
             if given.setdefault(name, implied[name]) != implied[name]:
                 raise InputError(f"the files make {name} {implied[name]}, but -p gives {given[name]}")
-            given[name] = parameter.accept(implied[name])
+            try:
+                given[name] = parameter.accept(implied[name])
+            except InputError as error:
+                raise InputError(f"the files make {name} {implied[name]}, but {error}") from None
     cell = problem.complete(with_defaults(problem.parameters, given, problem.name))
     problem.check(cell)
     answer = problem.solve(matrix, cell, Trial(("solve", seed), matrix, solver, signal=signal))
+    answer.check(problem.measures(cell))
     binary = {measure.name for measure in problem.measures(cell) if measure.binary}
     values = {name: bool(value) if name in binary else float(value) for name, value in answer.values.items()}
     evidence = {name: np.asarray(value).tolist() for name, value in answer.evidence.items()}

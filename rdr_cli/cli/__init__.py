@@ -72,5 +72,8 @@ def main() -> None:
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))  # before NumPy starts its threads
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    _stop_on_signals()
+    if sys.argv[1:2] == ["solve"]:  # it has nothing to save, and a handler would wait for a solver's C code
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    else:
+        _stop_on_signals()
     rdr(prog_name="rdr")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rdr_cli.cli.options import PATH, example
+from rdr_cli.cli.options import PATH, example, say
 
 
 @click.command(epilog=example("rdr merge results/fig5_1.shard-*.npz --out results/fig5_1.npz"))
@@ -25,4 +25,6 @@ def merge(ctx: click.Context, paths: tuple[Path, ...], out: Path) -> None:
 
     result = merge_files(find_results(paths), out)
     click.echo("\n".join([f"{out}: {result.progress()}", *summary(result)]))
+    if out.suffix != ".npz":
+        say(f"{out} does not end in .npz, so a search of its folder will pass it by.")
     ctx.exit(int(bool(result.failures)))

@@ -97,7 +97,7 @@ def _execute(each: "Run", pool: "Pool", quiet: bool) -> bool:
     heading = f"{each.path}: {result.progress()} ({work})"
     if not quiet:
         click.echo("\n".join([heading, *summary(result)]))
-        if result.status.shape[1] > result.config["trials"]:
+        if result.status[: len(result.ensembles), result.config["trials"] :].any():
             say(f"{each.path} holds more trials than were asked for, and all are used.")
     elif result.failures:
         say("\n".join([heading, *failure_lines(result)]))

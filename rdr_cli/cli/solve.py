@@ -12,6 +12,7 @@ from rdr_cli.cli.options import (
     json_option,
     plugin_option,
     print_json,
+    say,
     solver_option,
 )
 
@@ -47,10 +48,13 @@ def solve(
     """
     from rdr_cli import solve as single
     from rdr_cli.catalog import blaming, catalog, read_plugins
+    from rdr_cli.readers.matrix import read_matrix
 
     plugins = read_plugins(options.pop("plugins"))
     with blaming(plugins):
-        answer = single.solve(catalog(plugins).pair(problem, set_name), matrix, signal, **options)
+        question, entries = catalog(plugins).pair(problem, set_name), read_matrix(matrix)
+        say(f"{matrix}: {len(entries):,} × {entries.shape[1]:,}")
+        answer = single.solve(question, entries, signal, **options)
     if as_json:
         print_json(answer)
         return

@@ -29,7 +29,7 @@ def find_configs(names: Iterable[str | Path]) -> list[Path]:
             first = found.setdefault(path.stem, path)
             if first.resolve() != path.resolve():
                 raise InputError(
-                    f"{first} and {path} would both write {path.stem}.npz; rename one, or use --out"
+                    f"{first} and {path} would both write {path.stem}.npz; rename one, or run them apart"
                 )
     return list(found.values())
 

@@ -12,6 +12,8 @@ from rdr_cli.limits import check_matrix_size
 
 _COMMENT = ("#", "%")
 _MISSING = re.compile(r"n/?a|null|none|-+|\?|#[a-z/0]+[!?]?", re.IGNORECASE)
+_TOO_WIDE = re.compile(r"#{3,}[,;\t]")
+_INDEX_NAMES = ("index", "idx", "id", "row", "unnamed: 0")
 _COMPLEX = re.compile(r"\(?[-+\d.eE ]*\d[ij]\)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DECIMAL_COMMA_ROW = re.compile(r"\s*[-+\d,eE]*\d(\s+[-+\d,eE]*\d)+\s*")
@@ -29,6 +31,7 @@ def parse_table(text: str, source: str) -> Array:
     delimiter = _delimiter([line for _, line in lines])
     rows = [(number, _split(line, delimiter, f"{source}, line {number}")) for number, line in lines]
     start = _first_row(rows, source)
+    _refuse_index(rows[max(start - 1, 0) : start], rows[start:], source)
     header = [row for row in rows[max(start - 1, 0) : start] if len(row[1]) == len(rows[start][1])]
     rows = rows[start:]
     _drop_empty_margins(header + rows)  # a column with a name and no values is a fault, not a margin
@@ -53,8 +56,9 @@ def parse_table(text: str, source: str) -> Array:
 
 
 def _is_comment(line: str) -> bool:
+    """A spreadsheet writes "#N/A" for a gap, and "####" for a number too wide to show."""
     first = re.split(r"[\s,;]", line.strip())[0]
-    return first.startswith(_COMMENT) and not _MISSING.fullmatch(first)  # "#N/A" is a spreadsheet's gap
+    return first.startswith(_COMMENT) and not (_MISSING.fullmatch(first) or _TOO_WIDE.match(line))
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -100,19 +104,39 @@ def _first_row(rows: list[tuple[int, list[str]]], source: str) -> int:
         entries = sum(map(_is_entry, filled))
         counted = [str(index) for index in range(len(cells))]
         if start + 1 < len(rows) and cells == ["", *counted[:-1]] and len(cells) > 2:
-            raise InputError(
-                f"{source}, line {number}: row 1, column 1 is empty, as when a data frame is saved with "
-                "its index; save it with index=False and header=False"
-            )
+            raise _index_error(source, number)
         if start + 1 < len(rows) and cells == counted and len(cells) > 3:
             raise InputError(
                 f"{source}, line {number}: the first row counts 0, 1, 2, …, so it may be a header; "
                 "delete it, or write 0.0 for its first entry if it is data"
             )
-        partly = len(cells) == width and entries > 0 and (_is_entry(filled[0]) or entries >= len(filled) - 1)
+        wordless = [_is_entry(cell) or not any(map(str.isalpha, cell)) for cell in filled]  # such as 1/3
+        partly = len(cells) == width and any(wordless) and (wordless[0] or sum(wordless) >= len(filled) - 1)
         if filled and (entries == len(filled) or partly):
             return start
-    raise InputError(f"{source}, line {rows[-1][0]}: the file holds no row of numbers")
+    word = next((cell for cell in cells if cell and not _is_entry(cell)), "")
+    raise InputError(f"{source}, line {number}: the file holds no row of numbers; {_fault(word)}")
+
+
+def _index_error(source: str, line: int) -> InputError:
+    return InputError(
+        f"{source}, line {line}: column 1 looks like a data frame's index; save the numbers alone "
+        "(pandas: index=False, header=False; R: row.names=FALSE), or delete this line to keep the column"
+    )
+
+
+def _refuse_index(
+    header: list[tuple[int, list[str]]], rows: list[tuple[int, list[str]]], source: str
+) -> None:
+    """Row labels have an empty name; or count the rows under no name, or one such as `id`."""
+    for number, names in header:
+        labels, width = [cells[0] for _, cells in rows], len(rows[0][1])
+        counting = any(labels == [str(i + start) for i in range(len(rows))] for start in (0, 1))
+        if len(names) == width and not names[0] and any(labels):
+            raise _index_error(source, number)
+        named = len(names) == width > 1 and names[0].lower() in _INDEX_NAMES
+        if counting and len(rows) > 1 and (named or len(names) == width - 1):
+            raise _index_error(source, number)
 
 
 def _drop_empty_margins(rows: list[tuple[int, list[str]]]) -> None:

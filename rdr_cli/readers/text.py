@@ -60,9 +60,8 @@ def parse_number(text: str) -> int | float:
     """
     parts = [part.strip() for part in text.replace("−", "-").split("/")]
     if len(parts) > 2 or len(text) > _LONGEST_NUMBER or not all(map(_NUMBER.fullmatch, parts)):
-        hint = (
-            "; write decimals with a point, and no commas" if re.fullmatch(r"[\d\s.]*,[\d,.]+", text) else ""
-        )
+        commas = re.fullmatch(r"[\d\s.]*,[\d\s,.]+", text)
+        hint = "; write decimals with a point and no commas, or a list in [brackets]" if commas else ""
         raise InputError(f"expected a number, not {quoted(text)}{hint}")
     exact = [Decimal(part) for part in parts]
     if len(exact) == 2 and exact[1] == 0:
