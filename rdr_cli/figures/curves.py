@@ -15,6 +15,8 @@ from rdr_cli.figures.style import FAINT, axis_label, curve_style
 from rdr_cli.records import Curve, Measure
 from rdr_cli.store.result import Result
 
+_LOG_RANGE = 1000  # positive means that differ by more than this factor get a log axis
+
 
 def grid_means(result: Result, measure: Measure, ensemble: int) -> Interval:
     means = Means(result, measure.name, ensemble).each()
@@ -93,10 +95,18 @@ def _thresholds(sheet: Sheet, axes: Axes, grid: Array, index: tuple[Any, ...]) -
             sheet.keys[curve.title] = axes.axvline(point, **curve_style(curve, 0))
 
 
+def _spans_decades(result: Result, measure: Measure) -> bool:
+    means = np.array([result.mean(measure.name, ensemble) for ensemble in range(len(result.ensembles))])
+    means = means[np.isfinite(means)]
+    return not measure.binary and means.size > 0 and 0 < _LOG_RANGE * means.min() < means.max()
+
+
 def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array, theory: list[Array]) -> None:
     """The data set the scale: a bound that blows up may leave the frame, but not wholly."""
+    if sheet.options.get("yscale", "log" if _spans_decades(sheet.result, measure) else "") == "log":
+        axes.set_yscale("log")
     axes.autoscale_view()
-    if sheet.options.get("yscale") == "log":
+    if axes.get_yscale() == "log":
         return
     if measure.binary:
         axes.set_ylim(-0.03, 1.03)

@@ -2,9 +2,11 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from rdr_cli.analysis.intervals import Interval
 from rdr_cli.figures.curves import grid_means, theory_for
+from rdr_cli.figures.marks import with_open_ends
 from rdr_cli.figures.sheet import Sheet
 from rdr_cli.figures.style import curve_style
 from rdr_cli.records import Curve
@@ -25,8 +27,9 @@ def dot_panels(sheet: Sheet, count: int) -> list[Axes]:
 
 def dot(sheet: Sheet, axes: Axes, ensemble: int, value: Interval) -> None:
     style = sheet.styles[ensemble]
-    low, high = (end if np.isfinite(end) else value.point for end in (value.low, value.high))
-    axes.plot([low, high], [ensemble, ensemble], color=style.colour)
+    drawn = with_open_ends(sheet, value)
+    axes.add_artist(Line2D([drawn.low, drawn.high], [ensemble, ensemble], color=style.colour))
+    axes.update_datalim([(end, ensemble) for end in (value.low, value.high) if np.isfinite(end)])
     axes.plot(value.point, ensemble, color=style.colour, marker=style.marker, markersize=5.5, zorder=3)
 
 

@@ -1,5 +1,6 @@
 """Means over two swept parameters, with a panel for each ensemble."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,11 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
     slices, everyone = sheet.slices(x, y), range(len(result.ensembles))
     measures = [shown for measure in sheet.measures for shown in sheet.with_bounds(measure)]
     count = len(measures) * len(slices) * len(everyone)
-    panels = iter(sheet.panels(count, height={1: 3.9, 2: 3.2, 4: 3.0}.get(count, 2.3)))
+    # Slices across and ensembles down, or else the reverse, so that rows and columns compare.
+    by_slice = 1 < len(slices) <= 3
+    columns = len(slices) if by_slice else len(everyone) if 1 < len(everyone) <= 3 else None
+    order = sorted(itertools.product(slices, everyone), key=lambda panel: panel[1] if by_slice else 0)
+    panels = iter(sheet.panels(count, {1: 3.9, 2: 3.2, 4: 3.0}.get(count, 2.3), columns))
     across, up = (np.array(result.sweep[axis], float) for axis in (x, y))
     flipped = list(result.sweep).index(x) < list(result.sweep).index(y)
 
@@ -35,28 +40,19 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
         finite = means[np.isfinite(means)]
         low, high = (0, 1) if measure.binary or finite.size == 0 else (finite.min(), finite.max())
         own = []
-        for index, name in slices:
-            for ensemble in everyone:
-                own.append(axes := next(panels))
-                edges = (_edges(across), _edges(up))
-                mesh = axes.pcolormesh(
-                    *edges, plane(means[ensemble], index), cmap="cividis", vmin=low, vmax=high
-                )
-                mesh.set_rasterized(True)
-                title = ("\n" if count > 2 else ", ").join(filter(None, [sheet.legends[ensemble], name]))
-                axes.set(title=title, xlabel=axis_label(result, x), ylabel=axis_label(result, y))
-                if sheet.with_theory and min(len(across), len(up)) > 1:
-                    _contours(
-                        sheet,
-                        axes,
-                        measure,
-                        across,
-                        up,
-                        {c: plane(v, index) for c, v in result.curves.items()},
-                    )
-                sheet.apply_options(axes)
-                scale_axis(axes, "x", across, sheet.options.get("xscale"))
-                scale_axis(axes, "y", up, sheet.options.get("yscale"))
+        for (index, name), ensemble in order:
+            own.append(axes := next(panels))
+            edges = (_edges(across), _edges(up))
+            mesh = axes.pcolormesh(*edges, plane(means[ensemble], index), cmap="cividis", vmin=low, vmax=high)
+            mesh.set_rasterized(True)
+            title = ("\n" if count > 2 else ", ").join(filter(None, [sheet.legends[ensemble], name]))
+            axes.set(title=title, xlabel=axis_label(result, x), ylabel=axis_label(result, y))
+            if sheet.with_theory and min(len(across), len(up)) > 1:
+                planes = {curve: plane(values, index) for curve, values in result.curves.items()}
+                _contours(sheet, axes, measure, across, up, planes)
+            sheet.apply_options(axes)
+            scale_axis(axes, "x", across, sheet.options.get("xscale"))
+            scale_axis(axes, "y", up, sheet.options.get("yscale"))
         sheet.figure.colorbar(
             mesh, ax=own, label=measure.label, aspect=25 * (1 + (len(own) - 1) // 3), pad=0.02
         )

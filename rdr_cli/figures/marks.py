@@ -14,6 +14,7 @@ from rdr_cli.figures.sheet import Sheet
 
 _SHORT = 14  # points; up to here a lone ensemble has a marker and a bar at each
 _FEWEST_STAGGERED = 8  # points, for several ensembles to take turns with their markers
+_FAR = 100  # times the largest value
 _DODGE = 0.05  # inches between ensembles at one point, and three times that in all
 
 
@@ -29,6 +30,9 @@ def series(sheet: Sheet, axes: Axes, ensemble: int, x: Array, values: Interval, 
     }
     sheet.ensemble_key(ensemble)
     points = np.isfinite(values.point).sum()
+    for y in (values.point, values.low, values.high):
+        axes.update_datalim(np.column_stack([x, y])[np.isfinite(y)])
+    limits, values = axes.dataLim.frozen(), with_open_ends(sheet, values)
     if points > _SHORT or (count > 1 and points >= max(2 * count, _FEWEST_STAGGERED)):
         room = 36 if len(sheet.figure.axes) == 1 else 18  # markers that fit across a panel
         stride = max(count * math.ceil(len(x) / room), math.ceil(len(x) / 12))
@@ -39,13 +43,21 @@ def series(sheet: Sheet, axes: Axes, ensemble: int, x: Array, values: Interval, 
         shift = (ensemble - (count - 1) / 2) * min(_DODGE, 3 * _DODGE / max(count - 1, 1))
         moved = axes.transData + ScaledTranslation(shift, 0, sheet.figure.dpi_scale_trans)
         axes.plot(x, values.point, color=style.colour, linewidth=0.7)  # unshifted, or a slope would mislead
-        for y in (values.low, values.high):  # what is drawn shifted does not set the limits
-            axes.update_datalim(np.column_stack([x, y])[np.isfinite(y)])
         axes.vlines(x, values.low, values.high, color=style.colour, linewidth=1.0, transform=moved)
         axes.plot(x, values.point, transform=moved, linestyle="", **line)
         note = "Bars are 95% intervals" + (", set side by side" if count > 1 else "")
+    axes.dataLim.set(limits)
     if sheet.result.layout["random"]:
         sheet.notes.append(note)
+
+
+def with_open_ends(sheet: Sheet, values: Interval) -> Interval:
+    """Infinite ends as finite ones far outside the frame, since Matplotlib would draw nothing."""
+    if np.isinf([values.low, values.high]).any():
+        sheet.notes.append("An interval that leaves the frame is open")
+    reach = _FAR * np.nanmax(np.abs(values.point), initial=1.0)
+    ends = (np.where(np.isinf(end), np.sign(end) * reach, end) for end in (values.low, values.high))
+    return Interval(values.point, *ends)
 
 
 def scale_axis(axes: Axes, which: str, grid: Array, scale: str | None) -> None:

@@ -17,6 +17,7 @@ from rdr_cli.records import Measure
 from rdr_cli.store.result import DONE, Result
 
 _MOST_SLICES = 12  # of the grid in one figure; the export has the rest
+_SPELLINGS = {"l1": "ℓ1", "linf": "ℓ∞", "rip": "RIP", "jl": "JL", "lasso": "LASSO", "nerf": "NERF"}
 _WIDTH = 7.0  # inches: the two columns of a journal
 
 
@@ -89,8 +90,9 @@ class Sheet:
         """Add the title above, and the legend and caption below, each in room of its own."""
         figure, config = self.figure, self.result.config
         width, height = figure.get_size_inches()
-        subject = " on ".join(name.replace("_", " ") for name in (config["problem"], config["set"]) if name)
-        title = textwrap.fill(config["title"] or subject.capitalize(), int(12.6 * width), max_lines=3)
+        words = "_on_".join(filter(None, (config["problem"], config["set"]))).capitalize().split("_")
+        subject = " ".join(_SPELLINGS.get(word.lower(), word) for word in words)
+        title = textwrap.fill(config["title"] or subject, int(12.6 * width), max_lines=3)
         figure.suptitle(literal(title))
         caption = self._caption(int(17 * width))
         caption_room = 0.06 + 0.135 * (caption.count("\n") + 1) if caption else 0.0

@@ -37,6 +37,8 @@ def draw_transitions(sheet: Sheet, lines: Lines, x: str | None) -> None:
                     _dot_or_arrow(sheet, axes, ensemble, found[quantity], int(chosen))
                 theory_lines(sheet, axes, theory)
                 axes.set(title=title, xlabel=label)
+                if not np.isfinite(axes.dataLim.intervalx).all():
+                    axes.set_xticks([])
                 continue
             grid = np.array(result.sweep[x], float)
             for ensemble, found in estimates.items():

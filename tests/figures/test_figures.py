@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from figure_checks import assert_clear, laid_out
 from support import ROOT, SMALL, process, rdr, run
+from synthetic import template, wendel
 
 from rdr_cli import load
+from rdr_cli.analysis.report import transitions
 from rdr_cli.figures.style import ensemble_styles
 
 L1 = {"problem": "embedding", "set": "l1_descent_cone", "params": {"ambient_dim": 8}}
@@ -57,6 +59,21 @@ def test_the_picture_shows_the_result():
     assert np.interp(
         128, *axes.lines[0].get_xydata()[np.argsort(axes.lines[0].get_xdata())].T
     ) == pytest.approx(128 * 0.1928448)
+
+
+def test_panels_put_each_ensemble_in_a_row():
+    sweep = ROWS | {"sparsity": "1:5", "ambient_dim": [6, 7, 8]}
+    panels = laid_out(run(**L1 | {"params": {}, "sweep": sweep, "trials": 1})).axes[:6]
+    rows = {(axes.get_subplotspec().rowspan.start, axes.get_title().split()[0]) for axes in panels}
+    assert rows == {(0, "Gaussian"), (1, "Rademacher")}
+
+
+def test_an_open_interval_leaves_the_frame():
+    result = wendel(template(sweep={"embedding_dim": "1:33"}, plot={"kind": "transitions"}, trials=30), 0)
+    ends = [row["transition"] for row in transitions(result)]
+    assert any(end["estimate"] and end["high"] is None for end in ends)
+    axes = laid_out(result).axes[0]
+    assert 32 < axes.get_xlim()[1] < 36 < max(np.max(line.get_xdata()) for line in axes.lines)
 
 
 def test_an_ensemble_keeps_its_style_and_variants_differ():
