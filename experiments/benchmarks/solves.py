@@ -141,14 +141,15 @@ def compare(case: Case, count: int) -> tuple[float, dict[str, float], list[str]]
     """rdr's time, each rival's time, and the rivals whose answers differ from rdr's."""
     instances = [case.draw() for _ in range(count)]
     methods = (lambda *arrays: plain.solve(case.model(*arrays)), reused(case, instances[0]), case.highs)
-    ours, expected = timed(case.rdr, instances)
-    times, differing = {}, []
+    ours, times, differing = [], {}, []
     for name, method in zip(RIVALS, methods, strict=True):
-        if method is not None:
+        if method is not None:  # rdr is timed beside each rival, since the machine's speed drifts
+            seconds, expected = timed(case.rdr, instances)
+            ours.append(seconds)
             times[name], answers = timed(method, instances)
             if not np.allclose(answers, expected, rtol=AGREEMENT, atol=AGREEMENT):
                 differing.append(name)
-    return ours, times, differing
+    return float(np.mean(ours)), times, differing
 
 
 def milliseconds(seconds: float | None) -> str:
@@ -168,7 +169,7 @@ def main() -> int:
     print("|---" + "|--:" * (len(RIVALS) + 4) + "|")
     agreed = True
     for dimension in dimensions:
-        count = max(2, min(100, round(100 * (64 / dimension) ** 2)))
+        count = max(3, min(100, round(100 * (64 / dimension) ** 2)))
         for case in cases(dimension):
             ours, times, differing = compare(case, count)
             columns = " | ".join(map(milliseconds, [ours, *map(times.get, RIVALS)]))

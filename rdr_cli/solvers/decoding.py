@@ -23,6 +23,7 @@ from rdr_cli.solvers.linear import (
 )
 from rdr_cli.solvers.tolerances import CLEARANCE, SUSPECT_PIVOT, TIE
 
+_BLOCK = 16  # columns of a QR step
 _MOST_CHECKS = 1000  # beyond this, a linear program in a much shorter message is the faster
 
 
@@ -118,13 +119,15 @@ class _Instance:
         return Verdict(True, certificate=dual) if margin > max(TIE / 2, CLEARANCE * error) else None
 
     def by_parity_checks(self) -> Verdict | None:
-        size = self.codebook.shape[1]
-        basis, triangle = np.linalg.qr(self.codebook, "complete")
-        checks = _covering(basis[:, size:].T)
+        """LAPACK's blocked QR gives Q's last columns alone, which `np.linalg.qr` cannot."""
+        (symbols, size), lapack = self.codebook.shape, scipy.linalg.lapack
+        factors, blocks, _ = lapack.dgeqrt(min(size, _BLOCK), self.codebook)
+        checks = _covering(lapack.dgemqrt(factors, blocks, np.eye(symbols, symbols - size, -size))[0].T)
         verdict = recovers(checks, self.signs)
         if verdict.null_vector is None:
             return self.success(verdict.certificate @ checks)
-        return self.failure(-np.linalg.solve(triangle[:size], verdict.null_vector @ basis[:, :size]))
+        rotated = lapack.dgemqrt(factors, blocks, verdict.null_vector[:, None], trans="T")[0]
+        return self.failure(-lapack.dtrtrs(factors[:size], rotated[:size, 0])[0])
 
     def by_box(self) -> Verdict | None:
         """The largest t ≤ 2 with Cᵀv = 0, v = t·sign(error) on the errors and |v| ≤ 1 elsewhere.
