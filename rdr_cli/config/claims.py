@@ -33,9 +33,7 @@ def read_claim(node: Node, experiment: Experiment) -> Claim:
         raise node.error(f"a claim of kind {kind} needs a `tolerance`")
     if "value" in keys and ("curve" in keys or (kind == "bound" and "side" not in keys)):
         raise keys["value"].error("`value` stands in place of `curve`, and a bound on it needs a `side`")
-    numeric = [p.name for p in experiment.problem.parameters if p.kind in (int, float)]
-    axes = [name for name in experiment.sweep if name in numeric]
-    if "along" in keys and not axes:
+    if "along" in keys and not experiment.numeric_axes:
         raise keys["along"].error("`along` names a swept number, and there is none")
 
     simple = (
@@ -49,7 +47,7 @@ def read_claim(node: Node, experiment: Experiment) -> Claim:
         _choice("over", "each", "average", *(["trials"] if kind == "bound" else [])),
         _choice("curve", *CURVE_NAMES),
         _choice("side", "upper", "lower"),
-        _choice("along", *axes),
+        _choice("along", *experiment.numeric_axes),
     )
     fields: dict[str, Any] = {p.name: keys[p.name].value(p) for p in simple if p.name in keys}
     if kind == "transition":

@@ -65,6 +65,13 @@ class Experiment:
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.sweep.values()))
 
+    @property
+    def numeric_axes(self) -> tuple[str, ...]:
+        """The swept parameters that are numbers, in the problem's order."""
+        return tuple(
+            p.name for p in self.problem.parameters if p.name in self.sweep and p.kind in (int, float)
+        )
+
     def cell(self, index: Sequence[int]) -> Cell:
         swept = {name: values[i] for (name, values), i in zip(self.sweep.items(), index, strict=True)}
         return self.problem.complete({**self.params, **swept})

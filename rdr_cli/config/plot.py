@@ -10,9 +10,7 @@ _NUMBER = Parameter("a limit", float, "", low=-1e100, high=1e100)
 
 
 def read_plot(node: Node, experiment: Experiment) -> dict[str, Any]:
-    numeric = tuple(
-        p.name for p in experiment.problem.parameters if p.name in experiment.sweep and p.kind in (int, float)
-    )
+    numeric = experiment.numeric_axes
     scales = ("linear", "log")
     simple = (
         Parameter("kind", str, "", choices=("curves", "heatmap", "transitions", "dots")),

@@ -48,6 +48,8 @@ def draw_curves(sheet: Sheet, x: str) -> None:
         everyone = range(len(result.ensembles))
         means = {(m, e): grid_means(result, m, e) for m in sheet.with_bounds(measure) for e in everyone}
         theory = theory_for(sheet, measure)
+        wide = not measure.binary and _spans_decades(np.array([means[measure, e].point for e in everyone]))
+        yscale = sheet.options.get("yscale", "log" if wide else "linear")
         for index, name in slices:
             axes = next(panels)
             for (shown, ensemble), values in means.items():
@@ -67,7 +69,8 @@ def draw_curves(sheet: Sheet, x: str) -> None:
             _thresholds(sheet, axes, grid, index)
             axes.set(title=name, xlabel=axis_label(result, x), ylabel=_wrapped(measure.label, count))
             axes.grid(True)
-            _limits(sheet, axes, measure, data, [values[index] for values in theory.values()])
+            axes.set_yscale(yscale)
+            _limits(axes, measure, data, [values[index] for values in theory.values()])
             sheet.apply_options(axes)
             scale_axis(axes, "x", grid, sheet.options.get("xscale"))
 
@@ -95,16 +98,13 @@ def _thresholds(sheet: Sheet, axes: Axes, grid: Array, index: tuple[Any, ...]) -
             sheet.keys[curve.title] = axes.axvline(point, **curve_style(curve, 0))
 
 
-def _spans_decades(result: Result, measure: Measure) -> bool:
-    means = np.array([result.mean(measure.name, ensemble) for ensemble in range(len(result.ensembles))])
+def _spans_decades(means: Array) -> bool:
     means = means[np.isfinite(means)]
-    return not measure.binary and means.size > 0 and 0 < _LOG_RANGE * means.min() < means.max()
+    return means.size > 0 and 0 < _LOG_RANGE * means.min() < means.max()
 
 
-def _limits(sheet: Sheet, axes: Axes, measure: Measure, data: Array, theory: list[Array]) -> None:
+def _limits(axes: Axes, measure: Measure, data: Array, theory: list[Array]) -> None:
     """The data set the scale: a bound that blows up may leave the frame, but not wholly."""
-    if sheet.options.get("yscale", "log" if _spans_decades(sheet.result, measure) else "") == "log":
-        axes.set_yscale("log")
     axes.autoscale_view()
     if axes.get_yscale() == "log":
         return

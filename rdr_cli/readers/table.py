@@ -31,9 +31,10 @@ def parse_table(text: str, source: str) -> Array:
     delimiter = _delimiter([line for _, line in lines])
     rows = [(number, _split(line, delimiter, f"{source}, line {number}")) for number, line in lines]
     start = _first_row(rows, source)
-    _refuse_index(rows[max(start - 1, 0) : start], rows[start:], source)
-    header = [row for row in rows[max(start - 1, 0) : start] if len(row[1]) == len(rows[start][1])]
-    rows = rows[start:]
+    above, rows = rows[:start], rows[start:]
+    if above:
+        _refuse_index(*above[-1], rows, source)
+    header = [row for row in above[-1:] if len(row[1]) == len(rows[0][1])]
     _drop_empty_margins(header + rows)  # a column with a name and no values is a fault, not a margin
     _check_commas(
         [cell for _, cells in rows for cell in cells if "," in cell or "." in cell], delimiter, source
@@ -125,18 +126,14 @@ def _index_error(source: str, line: int) -> InputError:
     )
 
 
-def _refuse_index(
-    header: list[tuple[int, list[str]]], rows: list[tuple[int, list[str]]], source: str
-) -> None:
+def _refuse_index(line: int, names: list[str], rows: list[tuple[int, list[str]]], source: str) -> None:
     """Row labels have an empty name; or count the rows under no name, or one such as `id`."""
-    for number, names in header:
-        labels, width = [cells[0] for _, cells in rows], len(rows[0][1])
-        counting = any(labels == [str(i + start) for i in range(len(rows))] for start in (0, 1))
-        if len(names) == width and not names[0] and any(labels):
-            raise _index_error(source, number)
-        named = len(names) == width > 1 and names[0].lower() in _INDEX_NAMES
-        if counting and len(rows) > 1 and (named or len(names) == width - 1):
-            raise _index_error(source, number)
+    labels, width = [cells[0] for _, cells in rows], len(rows[0][1])
+    counting = any(labels == [str(i + start) for i in range(len(rows))] for start in (0, 1))
+    unnamed = len(names) == width and not names[0] and any(labels)
+    named = len(names) == width > 1 and names[0].lower() in _INDEX_NAMES
+    if unnamed or (counting and len(rows) > 1 and (named or len(names) == width - 1)):
+        raise _index_error(source, line)
 
 
 def _drop_empty_margins(rows: list[tuple[int, list[str]]]) -> None:

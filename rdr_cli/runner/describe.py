@@ -25,7 +25,7 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
     scenes = (
         [] if problem.random else [scene for cell in experiment.cells() if (scene := problem.scene(cell))]
     )
-    numeric = [p.name for p in problem.parameters if p.name in experiment.sweep and p.kind in (int, float)]
+    numeric = experiment.numeric_axes
     preferred = [
         a for a in (*problem.main_axes, problem.rows) if a in numeric and len(experiment.sweep[a]) > 3
     ]

@@ -48,14 +48,16 @@ class NestedRecovery:
         support, off = signs.nonzero()[0], (signs == 0).nonzero()[0]
         if len(null_space) == 0 or len(support) > rows:  # counting dimensions settles it
             return len(null_space) == 0
-        propose = _in_row_space if rows < len(off) else _in_null_space
-        entries, slack, coordinates = propose(row_space, null_space, signs, off)
+        if few_rows := rows < len(off):
+            entries, slack, coordinates = _in_row_space(row_space, null_space, signs, off)
+        else:
+            entries, slack, coordinates = _in_null_space(null_space, signs, off)
         if (borrowed := SLACK * slack) < SHRINK:
             certificate = signs.copy()
             certificate[off] = entries = entries / (1 - borrowed)
             margin, error = 1 - largest(np.abs(entries)), length(null_space.dot(certificate))
             # Both have as least singular value the sine of the angle from null space to support.
-            columns = row_space.take(support, 1) if rows < len(off) else null_space.take(off, 1).T
+            columns = row_space.take(support, 1) if few_rows else null_space.take(off, 1).T
             # Along any unit null vector, ‖x‖₁ then grows by at least margin·WELL_POSED − error.
             if margin * WELL_POSED > error + ROUNDING and plainly_independent(columns):
                 return True
@@ -74,7 +76,7 @@ def _in_row_space(row_space: Array, null_space: Array, signs: Array, off: Array)
     return rows.dot(solution).take(off), solution.item(-1), null_space.dot(multipliers)
 
 
-def _in_null_space(row_space: Array, null_space: Array, signs: Array, off: Array) -> Proposal:
+def _in_null_space(null_space: Array, signs: Array, off: Array) -> Proposal:
     """The shortest (u, ξ) in a shrunken box with N_off·u + SLACK·ξ·b = b, where b = −N·sign(x⋆)."""
     target, free = -null_space.dot(signs), len(off)
     upper, flags = np.empty(free + len(target)), np.zeros(free + len(target), np.intc)
