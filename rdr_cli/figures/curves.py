@@ -16,6 +16,7 @@ from rdr_cli.records import Curve, Measure
 from rdr_cli.store.result import Result
 
 _LOG_RANGE = 1000  # positive means that differ by more than this factor get a log axis
+_ROUNDED_ZERO = 1e-13  # a mean this small is not positive
 
 
 def grid_means(result: Result, measure: Measure, ensemble: int) -> Interval:
@@ -100,7 +101,7 @@ def _thresholds(sheet: Sheet, axes: Axes, grid: Array, index: tuple[Any, ...]) -
 
 def _spans_decades(means: Array) -> bool:
     means = means[np.isfinite(means)]
-    return means.size > 0 and 0 < _LOG_RANGE * means.min() < means.max()
+    return means.size > 0 and _ROUNDED_ZERO < means.min() < means.max() / _LOG_RANGE
 
 
 def _limits(axes: Axes, measure: Measure, data: Array, theory: list[Array]) -> None:

@@ -76,6 +76,14 @@ def test_an_open_interval_leaves_the_frame():
     assert 32 < axes.get_xlim()[1] < 36 < max(np.max(line.get_xdata()) for line in axes.lines)
 
 
+def test_decades_get_a_log_axis_but_a_rounded_zero_does_not():
+    params = {"predictors": 4, "samples": 8, "sparsity": 1}
+    noisy = run(set=None, problem="lasso", params=params, sweep={"noise": [1e-3, 0.1, 10]})
+    isometric = run(problem="jl_distortion", set="basis_vectors", ensembles="haar")
+    assert 0 < isometric.mean()[-1] < 1e-14
+    assert [laid_out(result).axes[0].get_yscale() for result in (noisy, isometric)] == ["log", "linear"]
+
+
 def test_an_ensemble_keeps_its_style_and_variants_differ():
     alone = ensemble_styles(run(ensembles="student_t", trials=1))
     many = ensemble_styles(run(ensembles=["haar", {"name": "student_t", "dof": "1:20"}], trials=1))
