@@ -1,34 +1,50 @@
-"""Today's code against the record of release 9aa9bb5."""
+"""Today's code against the record of each release."""
 
 import json
 
 import numpy as np
 import pytest
-from released import CASES, TESTS, interface, record
+from released import CASES, RELEASES, TESTS, interface, record
 
 import rdr_cli
 
-PINNED = json.loads((TESTS / "release/pinned.json").read_text(encoding="utf-8"))
+PINNED = [json.loads((TESTS / f"release/{name}.json").read_text(encoding="utf-8")) for name in RELEASES]
 SOLVERS_TOLERANCE = 2e-6  # twice the gap to which an interior-point value is certified
+
+
+def assert_same_numbers(text, pinned, what):
+    now, then = (np.array(each.split(), float) for each in (text, pinned))
+    np.testing.assert_allclose(now, then, rtol=SOLVERS_TOLERANCE, atol=1e-9, err_msg=what)
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_config_keeps_its_values_axes_and_columns(name):
-    now, then = record(name), PINNED["cases"][name]
-    assert now["axes"] == then["axes"]
-    for columns, pinned in zip(now["columns"], then["columns"], strict=True):
-        assert columns[: len(pinned)] == pinned
-    for measure, by_label in then["values"].items():
-        for label, text in by_label.items():
-            values, pinned = (np.array(each.split(), float) for each in (now["values"][measure][label], text))
-            np.testing.assert_allclose(
-                values, pinned, rtol=SOLVERS_TOLERANCE, atol=1e-9, err_msg=f"{measure}, {label}"
-            )
+    now, records = record(name), [release["cases"][name] for release in PINNED if name in release["cases"]]
+    assert records
+    for then in records:
+        assert now["axes"] == then["axes"]
+        assert now["identity"] == then.get("identity", now["identity"])  # or a stored run would be refused
+        for position, pinned in enumerate(then["columns"]):
+            assert now["columns"][position][: len(pinned)] == pinned
+        for measure, by_label in then["values"].items():
+            for label, text in by_label.items():
+                assert_same_numbers(now["values"][measure][label], text, f"{measure}, {label}")
+        for measure, text in then.get("theory", {}).items():
+            assert_same_numbers(now["theory"][measure], text, f"the theory of {measure}")
 
 
-def test_names_and_flags_stay():
+@pytest.mark.parametrize("then", PINNED, ids=RELEASES)
+def test_names_flags_and_hashes_stay(then):
     now = interface()
-    assert set(PINNED["names"]) <= set(now["names"])
+    assert set(then["names"]) <= set(now["names"])
     assert all(getattr(rdr_cli, name) for name in now["names"])
-    for command, flags in PINNED["flags"].items():
-        assert set(flags) <= set(now["flags"][command])
+    for key in ("flags", "catalog", "arguments"):
+        for name, words in then.get(key, {}).items():
+            assert set(words) <= set(now[key][name]), name
+    assert then.get("hashes", {}).items() <= now["hashes"].items()
+
+
+def test_the_cases_use_everything_that_the_last_release_lists():
+    words = set(json.dumps(CASES).replace('"', " ").split())
+    for names in PINNED[-1]["catalog"].values():
+        assert set(names) <= words

@@ -1,4 +1,4 @@
-# Tiny runs of every problem, set and ensemble of release 9aa9bb5. pinned.json holds what that release gave.
+# Tiny runs of every problem, set and ensemble of release 9aa9bb5. 9aa9bb5.json holds what that release gave.
 every_ensemble: &every
   - gaussian
   - rademacher
