@@ -7,6 +7,7 @@ from functools import cache
 from typing import Generic, TypeVar, cast
 
 from rdr_cli.algorithms.base import Algorithm
+from rdr_cli.core.declared import entry_of
 from rdr_cli.core.errors import InputError, canonical, unknown
 from rdr_cli.core.notes import note
 from rdr_cli.ensembles.base import Ensemble
@@ -21,7 +22,7 @@ _FOLDERS = ("problems", "sets", "ensembles", "algorithms", "companions")
 _OTHER_NAMES = {"normal": "gaussian", "bernoulli": "rademacher", "cauchy": "student_t", "t": "student_t"}
 
 
-class Shelf(dict[str, T], Generic[T]):
+class Registry(dict[str, T], Generic[T]):
     """The entries of one kind, by canonical name."""
 
     def __init__(self, kind: str) -> None:
@@ -60,11 +61,11 @@ class Shelf(dict[str, T], Generic[T]):
 
 class Catalog:
     def __init__(self) -> None:
-        self.problems: Shelf[type[Problem]] = Shelf("problem")
-        self.sets: Shelf[type[Set]] = Shelf("set")
-        self.ensembles: Shelf[Ensemble] = Shelf("ensemble")
-        self.algorithms: Shelf[Algorithm] = Shelf("algorithm")
-        self.shelves = (self.problems, self.sets, self.ensembles, self.algorithms)
+        self.problems: Registry[type[Problem]] = Registry("problem")
+        self.sets: Registry[type[Set]] = Registry("set")
+        self.ensembles: Registry[Ensemble] = Registry("ensemble")
+        self.algorithms: Registry[Algorithm] = Registry("algorithm")
+        self.registries = (self.problems, self.sets, self.ensembles, self.algorithms)
 
     def add(self, entry: object, plugin: Plugin | None = None) -> bool:
         """Enter the object, if it is an entry. Returns whether it was a new one."""
@@ -114,7 +115,7 @@ def catalog(plugins: tuple[Plugin, ...] = ()) -> Catalog:
             for entry in vars(importlib.import_module(module.name)).values():
                 found.add(entry)
     for plugin in plugins:
-        if not sum(found.add(entry, plugin) for entry in vars(plugin.execute()).values()):
+        if not sum(found.add(entry_of(entry), plugin) for entry in vars(plugin.execute()).values()):
             raise InputError(f"{plugin.name} declares no ensemble, set, problem or algorithm")
     return found
 
@@ -122,7 +123,7 @@ def catalog(plugins: tuple[Plugin, ...] = ()) -> Catalog:
 def read_plugins(given: Iterable[object]) -> tuple[Plugin, ...]:
     """The plug-ins in the files or objects, with a note for each built-in name that they take."""
     plugins = gather(given)
-    for shelf in catalog(plugins).shelves:
-        for name in shelf.replaced:
-            note(f"the {shelf.kind} {name} of {shelf.origins[name].name} replaces the built-in one.")
+    for registry in catalog(plugins).registries:
+        for name in registry.replaced:
+            note(f"the {registry.kind} {name} of {registry.origins[name].name} replaces the built-in one.")
     return plugins

@@ -10,11 +10,11 @@ from fractions import Fraction
 import cvxpy as cp
 import exact
 import numpy as np
-from solver_cases import KINDS, draw, sparse_signs
+from solver_cases import KINDS, draw, drawn, sparse_signs
 
 from rdr_cli.catalog import catalog
 from rdr_cli.core.errors import SolverError
-from rdr_cli.core.trial import Trial
+from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers.ball import embeds_ball
 from rdr_cli.solvers.descent.verdict import Descent
 from rdr_cli.solvers.hulls.cone import cone_of, embeds_cone
@@ -48,7 +48,7 @@ def l1(rng, matrix, solver):
 
 def nested_l1(rng, matrix, solver):
     signs, rows = signal(rng, matrix), max(len(matrix) - 1, 1)
-    return NestedRecovery(matrix).succeeds(rows, signs) == exact.recovers(matrix[:rows], signs)
+    return NestedRecovery(matrix).succeeds(rows, L1(signs)) == exact.recovers(matrix[:rows], signs)
 
 
 def plug_in_l1(rng, matrix, solver, function=cp.norm1):
@@ -91,9 +91,9 @@ def norm(vector, order=2):
 
 
 def minimum(name, matrix, solver, order=2, **cell):
-    set_, trial = catalog().sets.find(name)(), Trial((), matrix, solver)
-    cell["ambient_dim"] = matrix.shape[1]
-    return (set_.min_norm if order == 2 else set_.min_l1_norm)(matrix, cell, trial)
+    problem = catalog().pair("min_singular_value", name)
+    instance = drawn(problem, matrix, cell | {"ambient_dim": matrix.shape[1]}, solver=solver)
+    return (problem.set.min_norm if order == 2 else problem.set.min_l1_norm)(instance)
 
 
 def simplex_minimum(rng, matrix, solver):

@@ -6,6 +6,10 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from rdr_cli.core.instance import Workspace
+from rdr_cli.core.maps import as_map
+from rdr_cli.core.trial import Trial
+
 both_solvers = pytest.mark.parametrize("solver", ["fast", "cvxpy"])
 seeds = st.integers(0, 2**32)
 KINDS = ["gaussian", "rademacher", "sparse", "degenerate"]
@@ -120,3 +124,12 @@ def assert_recovery_evidence(matrix, signal, verdict, nonnegative=False):
         assert_null(matrix, step)
         assert signs @ step + np.abs(step[off]).sum() <= 1e-8
         assert not nonnegative or np.all(step[off] >= 0)
+
+
+def drawn(problem, matrix, cell, key=(), solver="fast", **options):
+    """The problem's instance on this matrix, which shares nothing with another cell."""
+    return problem.draw(cell, Trial(key, Workspace(as_map(matrix), solver), **options))
+
+
+def answer(problem, *arguments, **options):
+    return problem.measure(drawn(problem, *arguments, **options))

@@ -13,7 +13,9 @@ from rdr_cli.sets.base import Set
 LAYERS = [
     "version core",
     "readers",
-    "theory solvers",
+    "theory",
+    "norms",
+    "solvers",
     "ensembles sets algorithms",
     "problems",
     "companions plugins",

@@ -94,7 +94,7 @@ def test_the_tutorials_commands_run():
 
 def test_the_docs_name_everything_and_their_links_lead_somewhere():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = [name for entries in catalog().shelves for name in entries] + [path.stem for path in STUDIES]
+    names = [name for entries in catalog().registries for name in entries] + [path.stem for path in STUDIES]
     assert [name for name in names if f"`{name}`" not in manual] == []
     for page in PAGES:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):

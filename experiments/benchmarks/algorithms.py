@@ -24,7 +24,7 @@ from rdr_cli.catalog import read_plugins
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import from_mapping
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.trial import stream
+from rdr_cli.core.seeds import stream
 from rdr_cli.runner.trials import Job
 
 # s/d at 50% success for D = 800 and d = 400: the ℓ1 limit, and other implementations at 24 trials a point.

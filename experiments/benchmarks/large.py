@@ -26,11 +26,11 @@ from threadpoolctl import threadpool_limits
 import rdr_cli
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.maps import LinearMap
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.norms import first_order
-from rdr_cli.solvers.norms.base import Norm
-from rdr_cli.solvers.norms.row_space import RowSpace
-from rdr_cli.solvers.recovery import Recovery
+from rdr_cli.norms.base import Norm
+from rdr_cli.solvers.answers import Verdict
+from rdr_cli.solvers.any_norm import first_order
+from rdr_cli.solvers.any_norm.row_space import RowSpace
+from rdr_cli.solvers.recovery import RecoverySolver
 
 RELEASE = "9aa9bb5"
 RECOVERED = 1e-3  # SPGL1's relative error
@@ -123,9 +123,9 @@ class Bench:
 def dct(bench: Bench) -> None:
     trials, config = 4, cosines(1)
     seconds = bench.race(f"ℓ1, partial DCT, D = 4,096, {trials} trials", config | {"trials": trials})
-    with patch.object(Recovery, "l1", autospec=True, side_effect=Recovery.l1) as asked:
+    with patch.object(RecoverySolver, "verdict", autospec=True, side_effect=RecoverySolver.verdict) as asked:
         result = rdr_cli.run(config, None, trials=trials, jobs=1, quiet=True)
-    draws = {call.args[0].linear: call.args[2] for call in asked.call_args_list}
+    draws = {call.args[0].linear: call.args[2].signs for call in asked.call_args_list}
     rows, start = config["sweep"]["embedding_dim"], time.process_time()
     found = [bisect.bisect_left(rows, True, key=partial(_by_spgl1, *draw)) for draw in draws.items()]
     peer, excess = time.process_time() - start, 10 * (found - (result.values() == 0).sum(axis=1))

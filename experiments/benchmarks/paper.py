@@ -19,6 +19,7 @@ from rdr_cli.config.nodes import read_yaml
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import bundled
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Workspace
 from rdr_cli.core.trial import Trial
 
 ROUNDS = 4  # in which the two sides take turns, so that a change in the machine's speed meets both
@@ -59,7 +60,7 @@ def sample(name: str, rng: np.random.Generator) -> Array:
         start = time.process_time()
         BASELINES[name](linear.dense(), cell)
         middle = time.process_time()
-        problem.ask(linear, cell, Trial((index,), linear))
+        problem.measure(problem.draw(cell, Trial((index,), Workspace(linear))))
         times.append((middle - start, time.process_time() - middle))
     solves = math.prod(experiment.shape) * len(experiment.ensembles) * experiment.trials
     return np.array(times[1:]) * solves  # the first solve pays for imports

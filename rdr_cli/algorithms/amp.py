@@ -8,8 +8,8 @@ import numpy as np
 from rdr_cli.algorithms.base import algorithm
 from rdr_cli.algorithms.iteration import limit
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.linear import length
 from rdr_cli.solvers.columns import Matrix
-from rdr_cli.solvers.linear import length
 from rdr_cli.theory.state_evolution import minimax_threshold
 
 _CAP = 1000

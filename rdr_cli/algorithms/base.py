@@ -18,6 +18,14 @@ from rdr_cli.solvers.columns import Matrix
 _OFFERED = ("noise_norm", "rng")
 
 
+class AlgorithmError(RdrError):
+    """An algorithm raised the exception that is this one's cause, after so many seconds."""
+
+    def __init__(self, message: str, seconds: float = 0.0) -> None:
+        super().__init__(message)
+        self.seconds = seconds
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """A way to estimate a sparse vector. See `algorithm`."""
@@ -29,6 +37,10 @@ class Algorithm:
     operator: bool | None = False
     asks: tuple[str, ...] = ()  # which of `noise_norm` and `rng` the function takes
 
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """Call the decorated function."""
+        return self.function(*arguments, **options)
+
     def run(self, matrix: Matrix, measurements: Array, sparsity: int, **options: Any) -> tuple[Array, float]:
         """The estimate, which may have diverged, and the seconds that it took."""
         shape, start = (matrix.shape[1],), time.perf_counter()
@@ -38,7 +50,9 @@ class Algorithm:
             seconds, estimate = time.perf_counter() - start, np.array(returned)
         except (Exception, SystemExit) as error:
             cause = str(error) if isinstance(error, RdrError) else f"{type(error).__name__}: {error}"
-            raise RdrError(f"{self._named(error)} failed: {cause}") from error
+            raise AlgorithmError(
+                f"{self._named(error)} failed: {cause}", time.perf_counter() - start
+            ) from error
         if estimate.shape != shape or estimate.dtype.kind not in "biuf":
             raise RdrError(
                 f"{self._named()} must return real numbers in the shape {shape}, "

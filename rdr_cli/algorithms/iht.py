@@ -7,8 +7,8 @@ import numpy as np
 from rdr_cli.algorithms.base import algorithm
 from rdr_cli.algorithms.iteration import limit, pruned
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.linear import length
 from rdr_cli.solvers.columns import Matrix
-from rdr_cli.solvers.linear import length
 
 _CAP = 1000
 _SAFETY = 0.99  # the paper's 1 − c: the share of the largest stable step that a new support may take

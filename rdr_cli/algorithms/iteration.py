@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.linear import length
+from rdr_cli.core.linear import length
 
 # A relative step or residual below this ends an iteration. It leaves an error far below any useful tolerance.
 SETTLED = 1e-10

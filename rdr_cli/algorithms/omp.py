@@ -7,8 +7,8 @@ from rdr_cli.algorithms.base import algorithm
 from rdr_cli.algorithms.iteration import SETTLED
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import length, nonzero
 from rdr_cli.solvers.columns import Matrix, column, norms
-from rdr_cli.solvers.linear import length, nonzero
 
 
 @algorithm(operator=None)

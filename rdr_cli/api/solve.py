@@ -10,15 +10,17 @@ import scipy
 from rdr_cli.catalog import catalog, read_plugins
 from rdr_cli.core.arrays import Array, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance, Workspace
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.core.maps import LinearMap, as_map
+from rdr_cli.core.maps import as_map
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import Parameter, count, read_assignments, with_defaults
 from rdr_cli.core.trial import Trial
 from rdr_cli.plugins import blaming
-from rdr_cli.problems.base import Problem
+from rdr_cli.problems.base import Problem, SetProblem
 from rdr_cli.readers.data_file import DataFile
 from rdr_cli.readers.matrix import real_matrix
+from rdr_cli.sets.base import Set
 
 _ROUND_OFF = 1e-8  # of a signal's largest entry: what a solver that computed it leaves in place of zero
 _TOLERANCE = Parameter("signal_tolerance", float, low=0, below=1)
@@ -78,9 +80,24 @@ def answer(
         elif signal_tolerance is not None:
             raise InputError("there is no signal for the signal tolerance to apply to")
         _reconcile(problem, given, implied)
-        if order == "F" and {"side", "other_side"} <= given.keys():  # X by columns is its transpose by rows
-            given["side"], given["other_side"] = given["other_side"], given["side"]
-        return _solved(problem, linear, given, Trial(("solve", seed), linear, solver, signal=signal))
+        if order == "F" and isinstance(problem, SetProblem):
+            given = dict(problem.set.by_columns(given))
+        cell = problem.complete(with_defaults(problem.parameters, given, problem.name))
+        if problem.needs_entries(cell):
+            check_matrix_size(*linear.shape, f"{problem.name} needs a dense matrix, which")
+        problem.check(cell)
+        trial = Trial(("solve", seed), Workspace(linear, solver))
+        values, evidence = measured(problem, problem.from_arrays(cell, trial, signal))
+        return values | {name: np.asarray(value).tolist() for name, value in evidence.items()}
+
+
+def measured(problem: Problem, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The instance's measures, as bools and floats, and their evidence."""
+    found, measures = problem.measure(instance), problem.reported(instance.cell)
+    found.check(measures)
+    binary = {measure.name for measure in measures if measure.binary}
+    values = {name: bool(value) if name in binary else float(value) for name, value in found.values.items()}
+    return values, found.evidence
 
 
 def _numbers(given: Any, what: str) -> Any:
@@ -103,23 +120,12 @@ def _reconcile(problem: Problem, given: dict[str, Any], implied: dict[str, Any])
                 raise InputError(f"the data make {name} {implied[name]}, but {error}") from None
 
 
-def _solved(problem: Problem, linear: LinearMap, given: dict[str, Any], trial: Trial) -> dict[str, Any]:
-    cell = problem.complete(with_defaults(problem.parameters, given, problem.name))
-    if problem.needs_entries(cell):
-        check_matrix_size(*linear.shape, f"{problem.name} needs a dense matrix, which")
-    problem.check(cell)
-    found = problem.solve(linear, cell, trial)
-    found.check(problem.measures(cell))
-    binary = {measure.name for measure in problem.measures(cell) if measure.binary}
-    values = {name: bool(value) if name in binary else float(value) for name, value in found.values.items()}
-    return values | {name: np.asarray(value).tolist() for name, value in found.evidence.items()}
-
-
 def _read_signal(
     source: Any, problem: Problem, given: dict[str, Any], shape: Size, tolerance: float | None, order: Any
 ) -> tuple[Array, Array]:
     """The vector that the map acts on, and its entries in the shape that the problem reads."""
-    signal, names = _numbers(source, "the signal"), [parameter.name for parameter in problem.parameters]
+    signal = _numbers(source, "the signal")
+    set_: Set | None = problem.set if isinstance(problem, SetProblem) else None
     rows, columns = signal.shape
     if min(rows, columns) > 1 and rows * columns != shape[1]:
         hint = "; a single column needs decimal points, not commas" if columns == 2 else ""
@@ -131,31 +137,21 @@ def _read_signal(
     sizes = np.abs(signal) / (np.abs(signal).max() or 1)
     if tolerance is not None:
         signal = np.where(sizes <= _TOLERANCE.read(str(tolerance)), 0.0, signal)
-    elif "side" not in names and (tiny := np.count_nonzero((signal != 0) & (sizes <= _ROUND_OFF))):
+    elif (not set_ or set_.has_support) and (tiny := np.count_nonzero((signal != 0) & (sizes <= _ROUND_OFF))):
         note(
             f"signal entries as small as {np.abs(signal[signal != 0]).min():.1g} count as support; "
             f"--signal-tolerance {_ROUND_OFF:g} takes {tiny} of them as zero."
         )
 
-    layout, vector = order or "C", signal.ravel(order or "C")
-    shaped = signal if min(rows, columns) > 1 else vector
-    if shaped.ndim == 1 and "other_side" in names and given.keys() & {"side", "other_side"}:
-        shaped = _folded(vector, given.get("side", -1), given.get("other_side", -1), layout)
-    if shaped.ndim == 2 and order is None and (shaped is signal or len(set(shaped.shape)) > 1):
+    vector = signal.ravel(order or "C")
+    written = signal if min(rows, columns) > 1 else vector
+    shaped = set_.fold_signal(written, given, order) if set_ else vector
+    # A square that rdr folds itself has the same norm either way, and groups are consecutive entries.
+    folded = shaped.ndim == 2 and set_ and not set_.has_support and len(set(shaped.shape)) > 1
+    if order is None and (written.ndim == 2 or folded):
+        sides = (written if written.ndim == 2 else shaped).shape
         note(
-            f"the {shaped.shape[0]} × {shaped.shape[1]} signal is flattened by rows; "
+            f"the {sides[0]} × {sides[1]} signal is flattened by rows; "
             "--order F takes it by columns, as MATLAB's X(:) does."
         )
-    if "group_size" in given:
-        return vector, _folded(vector, -1, given["group_size"], "C")
-    if "group_size" in names:
-        return vector, shaped.T if layout == "F" else shaped
-    return vector, shaped if "other_side" in names else vector
-
-
-def _folded(vector: Array, rows: int, columns: int, order: Any) -> Array:
-    try:
-        return vector.reshape(rows, columns, order=order)
-    except ValueError:
-        shape = f"{rows} × {columns}".replace("-1", "n")
-        raise InputError(f"the signal's {len(vector)} entries do not fill a {shape} matrix") from None
+    return vector, shaped

@@ -11,7 +11,7 @@ from rdr_cli.cli.options import example, plugin_option
 from rdr_cli.core.errors import InputError, canonical, unknown
 
 if TYPE_CHECKING:
-    from rdr_cli.catalog import Catalog, Shelf
+    from rdr_cli.catalog import Catalog, Registry
     from rdr_cli.core.parameters import Parameter
     from rdr_cli.plugins import Plugin
 
@@ -41,9 +41,9 @@ def _overview(known: "Catalog") -> Iterator[str]:
     from rdr_cli.config.sources import bundled
 
     subjects: dict[str, dict[str, list[str]]] = {_PAPER: {}}
-    for shelf in known.shelves:
-        for name in sorted(shelf):
-            subjects.setdefault(_subject(shelf, name), {}).setdefault(f"{shelf.kind}s", []).append(name)
+    for registry in known.registries:
+        for name in sorted(registry):
+            subjects.setdefault(_subject(registry, name), {}).setdefault(f"{registry.kind}s", []).append(name)
     folders = [path.parent.name for path in bundled().values()]
     figures = [name for name, path in bundled().items() if path.parent.name == "configs"]
     yield _PAPER
@@ -59,9 +59,9 @@ def _overview(known: "Catalog") -> Iterator[str]:
     yield "`rdr list NAME` describes a name, with a config that runs; `rdr list --all` describes them all."
 
 
-def _subject(shelf: "Shelf[Any]", name: str) -> str:
-    home = getattr(shelf[name], "sample", shelf[name]).__module__.split(".")
-    return _PLUGINS if shelf.origin(name) else home[2] if home[1] == "companions" else _PAPER
+def _subject(registry: "Registry[Any]", name: str) -> str:
+    home = getattr(registry[name], "sample", registry[name]).__module__.split(".")
+    return _PLUGINS if registry.origin(name) else home[2] if home[1] == "companions" else _PAPER
 
 
 def _row(label: str, text: str, indent: str = "  ") -> str:
@@ -73,10 +73,10 @@ def _row(label: str, text: str, indent: str = "  ") -> str:
 def _everything(known: "Catalog") -> Iterator[str]:
     from rdr_cli.config.sources import bundled
 
-    for shelf in known.shelves:
-        yield f"\n{shelf.kind.capitalize()}s"
-        for name in sorted(shelf):
-            yield from (f"  {line}" for line in _describe(known, shelf, name))
+    for registry in known.registries:
+        yield f"\n{registry.kind.capitalize()}s"
+        for name in sorted(registry):
+            yield from (f"  {line}" for line in _describe(known, registry, name))
     yield "\nBundled configs"
     yield from _titles(bundled().values())
 
@@ -93,36 +93,36 @@ def _one(given: str, known: "Catalog", plugins: "tuple[Plugin, ...]") -> Iterato
     from rdr_cli.config.sources import bundled
 
     name, configs = canonical(given).replace(".", "_"), bundled()
-    shelves = [shelf for shelf in known.shelves if name in shelf]
+    registries = [registry for registry in known.registries if name in registry]
     folder = [path for path in configs.values() if path.parent.name == name]
-    if not (shelves or folder or name in configs):
+    if not (registries or folder or name in configs):
         raise InputError(
-            unknown("name", given, [*(key for shelf in known.shelves for key in shelf), *configs])
+            unknown("name", given, [*(key for registry in known.registries for key in registry), *configs])
         )
-    for shelf in shelves:
-        summary, *details = _describe(known, shelf, name)
-        yield from (f"# {line}" for line in (f"{shelf.kind} {summary}", *details))
-        if users := [path.stem for path in examples.using(shelf.kind, name)][:5]:
+    for registry in registries:
+        summary, *details = _describe(known, registry, name)
+        yield from (f"# {line}" for line in (f"{registry.kind} {summary}", *details))
+        if users := [path.stem for path in examples.using(registry.kind, name)][:5]:
             yield f"#     bundled configs, for `rdr init`: {', '.join(users)}"
     if folder:
         yield from (f"# {line}" for line in (f"The bundled configs under {name}:", *_titles(folder)))
     if name in configs:
         yield f"# `rdr run {name}` runs the bundled config of this name, and `rdr init {name}` copies it."
-    if shelves:
-        yield "\n" + examples.example(shelves[0].kind, name, plugins)
+    if registries:
+        yield "\n" + examples.example(registries[0].kind, name, plugins)
     elif name in configs:
         if (plugin := configs[name].with_suffix(".py")).exists():
             yield f"# It needs --plugin {plugin}"
         yield "\n" + examples.portable(configs[name])
 
 
-def _describe(known: "Catalog", shelf: "Shelf[Any]", name: str) -> Iterator[str]:
-    entry = shelf[name]
+def _describe(known: "Catalog", registry: "Registry[Any]", name: str) -> Iterator[str]:
+    entry = registry[name]
     text = entry.__doc__ if isinstance(entry, type) else entry.summary
     summary = (text or "").strip().partition("\n")[0]
     yield f"{name}  {summary}".rstrip()
     lists: dict[str, Iterable[str]] = {}
-    if shelf.kind == "problem":
+    if registry.kind == "problem":
         lists = {
             "measures": [measure.name for measure in entry.reports],
             "sets": sorted(known.sets_for(entry)),
@@ -131,7 +131,7 @@ def _describe(known: "Catalog", shelf: "Shelf[Any]", name: str) -> Iterator[str]
     else:
         parameters = entry.parameters
         lists["problems"] = {"set": sorted(known.problems_for(name)), "algorithm": ["recovery"]}.get(
-            shelf.kind, []
+            registry.kind, []
         )
     yield from (f"    {each.name}: {each.allowed()}{_default(each)}" for each in parameters)
     for label, names in lists.items():

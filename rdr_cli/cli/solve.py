@@ -80,4 +80,6 @@ def _text(value: Any) -> str:
     if isinstance(value, list):
         rest = f" … ({len(value)} entries; --json has all)" if len(value) > _ENTRIES_SHOWN else ""
         return " ".join(map(_text, value[:_ENTRIES_SHOWN])) + rest
+    if isinstance(value, str):
+        return value
     return str(value).lower() if isinstance(value, bool) else f"{value:.10g}"

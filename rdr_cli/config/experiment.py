@@ -140,7 +140,7 @@ class Experiment:
         return tuple(name for name in self.varying if name in own)
 
 
-def essence(parameters: Sequence[Parameter], values: Cell) -> dict[str, Any]:
+def identifying_values(parameters: Sequence[Parameter], values: Cell) -> dict[str, Any]:
     """The values that identify trials: a file by its contents, and nothing that is at its default.
 
     Leaving defaults out lets a later release add a parameter without changing any stream.
@@ -150,4 +150,4 @@ def essence(parameters: Sequence[Parameter], values: Cell) -> dict[str, Any]:
 
 
 def stream_name(name: str, parameters: Sequence[Parameter], values: Cell) -> str:
-    return f"{name} {json.dumps(essence(parameters, values), sort_keys=True)}"
+    return f"{name} {json.dumps(identifying_values(parameters, values), sort_keys=True)}"

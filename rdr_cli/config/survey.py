@@ -14,7 +14,7 @@ from rdr_cli.core.limits import MATRIX_ENTRIES, check_matrix_size
 from rdr_cli.core.maps import Dense, Sparse
 from rdr_cli.core.parameters import ParameterError
 from rdr_cli.core.records import Measure
-from rdr_cli.core.trial import stream
+from rdr_cli.core.seeds import stream
 from rdr_cli.ensembles.base import Ensemble
 
 _PROBE_ROWS = 16
@@ -58,7 +58,7 @@ def survey(
             defined[index], refusal = False, error
             continue
         sizes[index], shapes[shape] = shape, dense or shapes.get(shape, False)
-        measures.update(problem.measures(cell))
+        measures.update(problem.reported(cell))
     if not defined.any():
         raise blamed(refusal)
 

@@ -10,7 +10,7 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
-from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.limits import MATRIX_ENTRIES, check_matrix_size
 
 _ADJOINT_ERROR = 1e-10  # in the dot-product test; single precision fails it, as it would every certificate
 
@@ -50,6 +50,11 @@ class LinearMap(ABC):
     def dense(self) -> Array:
         """The entries, read-only; refused past the size limit."""
         return self._dense.entries
+
+    def first_entries(self, rows: int) -> Array:
+        """Those of the first rows. If all fit, they are formed once and shared."""
+        fits = self.shape[0] * self.shape[1] <= MATRIX_ENTRIES
+        return self.dense()[:rows] if fits else self.first(rows).dense()
 
     @cached_property
     def _dense(self) -> "Dense":

@@ -1,23 +1,13 @@
-"""What a problem may use beside its matrix: the solver's name, random streams and scratch space."""
+"""What a problem draws its instances from: one random matrix, and streams for all else."""
 
-import hashlib
-import json
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.maps import LinearMap
-
-T = TypeVar("T")
-
-
-def stream(*key: Any) -> np.random.Generator:
-    """A generator seeded by a 256-bit hash of `key`, so that scheduling cannot change it."""
-    digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).digest()
-    return np.random.Generator(np.random.PCG64(int.from_bytes(digest, "big")))
+from rdr_cli.core.instance import Workspace
+from rdr_cli.core.seeds import stream
 
 
 @dataclass(frozen=True)
@@ -31,38 +21,22 @@ class Symmetry:
 
 @dataclass
 class Trial:
-    """The surroundings of one drawn matrix, shared by all the cells that use its rows."""
+    """One drawn matrix and its seed, shared by all the cells that use its rows."""
 
     key: tuple[Any, ...]
-    map: LinearMap  # all the rows; a cell sees the first few
-    solver: str = "fast"
+    workspace: Workspace  # which holds the matrix
     symmetry: Symmetry = field(default_factory=Symmetry)
-    nested: bool = False  # whether cells see different numbers of its rows
-    signal: Array | None = None  # the user's own, in `rdr solve`
-    _kept: dict[Hashable, Any] = field(default_factory=dict)
-
-    @property
-    def whole(self) -> Array:
-        return self.map.dense()
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream that starts at the same place for every cell of this draw."""
         return stream(*self.key, purpose)
 
-    def keep(self, name: Hashable, make: Callable[[], T]) -> T:
-        """`make()`, computed once for this draw."""
-        if name not in self._kept:
-            self._kept[name] = make()
-        return self._kept[name]
-
     def sparse_signal(self, length: int, sparsity: int, *, signed: bool = True, part: int = 0) -> Array:
-        """The signal to recover: the user's, or unit entries on a support that grows with `sparsity`.
+        """Unit entries on a support that grows with `sparsity`.
 
         It is +1 on the first coordinates where that loses no generality; otherwise its
         signs and support are drawn afresh for each trial. `part` tells two signals apart.
         """
-        if self.signal is not None:
-            return self.signal[part * length : (part + 1) * length]
         drawn = not self.symmetry.signed_columns
         return self._sparse(length, sparsity, drawn, drawn and signed, part)
 
@@ -71,10 +45,9 @@ class Trial:
 
         Where rows are nested and exchangeable, errors stay in the first, so that more rows can only help.
         """
-        if self.signal is not None:
-            return self.signal
         permuted, flipped = self.symmetry.permuted_rows, self.symmetry.flipped_rows
-        return self._sparse(length, count, not (permuted and (flipped or self.nested)), not flipped, 0)
+        scattered = not (permuted and (flipped or self.workspace.nested))
+        return self._sparse(length, count, scattered, not flipped, 0)
 
     def _sparse(self, length: int, count: int, scattered: bool, signed: bool, part: int) -> Array:
         vector = np.zeros(length)

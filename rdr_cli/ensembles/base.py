@@ -40,6 +40,10 @@ class Ensemble:
     columns: Callable[[Cell], int] | None = None  # their number, where the parameters fix it
     stored: Callable[[int, int, Cell], int] | None = None  # the numbers that a draw holds, if it is not dense
 
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """Call the decorated function."""
+        return self.sample(*arguments, **options)
+
     def flips(self, rows: int, columns: int) -> bool:
         """Whether this shape is drawn as the transpose of a wide matrix."""
         return self.wide and rows > columns

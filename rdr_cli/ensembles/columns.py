@@ -9,9 +9,9 @@ from numpy.random import Generator
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.linear import column_norms
 from rdr_cli.core.parameters import count
 from rdr_cli.ensembles.base import ensemble, signs
-from rdr_cli.solvers.linear import column_norms
 
 _NONZEROS = count("nonzeros", "Nonzeros in a column", default=8)
 

@@ -8,9 +8,9 @@ from numpy.random import Generator
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.linear import orthonormal_rows
 from rdr_cli.ensembles.base import Ensemble, Sampler, ensemble, signs
 from rdr_cli.ensembles.transforms import Circulant, Cosine, Hadamard, Identity, Transform
-from rdr_cli.solvers.linear import orthonormal_rows
 
 _VECTORS = 4  # that a transform holds or works in
 

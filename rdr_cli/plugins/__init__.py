@@ -13,6 +13,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from rdr_cli.core.declared import entry_of
 from rdr_cli.core.errors import InputError, RdrError, quoted
 from rdr_cli.core.limits import CONFIG_BYTES
 from rdr_cli.plugins.syntax import former_hashes, syntax_hash
@@ -141,7 +142,9 @@ def blaming(plugins: Iterable[Plugin]) -> Iterator[None]:
 def gather(given: Iterable[object]) -> tuple[Plugin, ...]:
     """The plug-ins for some paths and decorated objects, each once."""
     plugins = (
-        FilePlugin.read(Path(each)) if isinstance(each, str | os.PathLike) else ObjectPlugin.of(each)
+        FilePlugin.read(Path(each))
+        if isinstance(each, str | os.PathLike)
+        else ObjectPlugin.of(entry_of(each))
         for each in given
     )
     return tuple(dict.fromkeys(plugins))

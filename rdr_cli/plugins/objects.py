@@ -26,6 +26,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from rdr_cli.core.declared import entry_of
 from rdr_cli.plugins.syntax import syntax_hash
 
 _LIBRARIES = [
@@ -48,6 +49,7 @@ class Survey:
     def _digest(self, value: object) -> str:
         if value is None or type(value) in (bool, int, float, complex, str):
             return ascii(value)
+        value = entry_of(value)
         if id(value) not in self._seen:
             self._seen[id(value)] = value, f"circle {self._depth}"
             self._depth += 1

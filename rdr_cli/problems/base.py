@@ -5,12 +5,12 @@ from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
-from rdr_cli.core.maps import LinearMap
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import AMBIENT_DIM, Parameter, ParameterError, check_limits
 from rdr_cli.core.records import SUCCESS, Answer, Curve, Measure, Scene, Theory
 from rdr_cli.core.trial import Symmetry, Trial
 from rdr_cli.sets.base import Set
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.theory.transition import Transition
 
 S = TypeVar("S", bound=Set)
@@ -35,6 +35,9 @@ class Problem:
     own_monotone: ClassVar[dict[str, int]] = {}
     main_axes: ClassVar[tuple[str, ...]] = ()  # along which to read a result, best first; then `rows`
     same_data: tuple[str, ...] = ()  # parameters whose values share a draw under any sampling
+    # Parameters that decide only what becomes of failed cells, so that a stored run may leave their default.
+    policies: tuple[str, ...] = ()
+    warm_started: ClassVar[bool] = False  # whether a cell starts from the answer for more rows
 
     def __init__(self) -> None:
         self.parameters = self.own_parameters
@@ -52,7 +55,7 @@ class Problem:
     def shape(self, cell: Cell) -> tuple[int, int]:
         return cell[self.rows], cell[self.columns]
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         """What `measure` returns in this cell."""
         return self.reports
 
@@ -60,21 +63,37 @@ class Problem:
         """The part of `monotone` that holds on every draw of a matrix with these symmetries."""
         return self.monotone
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        """The answer from the matrix's entries."""
-        raise NotImplementedError
-
     def needs_entries(self, cell: Cell) -> bool:
-        """Whether `ask` must have the dense matrix. If so, one past the size limit is refused up front."""
+        """Whether `measure` forms the dense matrix. If so, one past the size limit is refused up front."""
         return True
 
-    def ask(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        """The answer in one cell. A problem that can do without the entries overrides this."""
-        return self.measure(trial.whole[: linear.shape[0]], cell, trial)
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        """The trial's instance in this cell. All that is random in the data is drawn here."""
+        return self.instance(cell, trial)
 
-    def solve(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        """`ask` for the user's matrix, in `rdr solve`."""
-        return self.ask(linear, cell, trial)
+    def instance(self, cell: Cell, trial: Trial, **drawn: Any) -> Instance:
+        """The cell's rows of the trial's matrix, with whatever else was drawn."""
+        work = trial.workspace
+        return Instance(
+            cell, work.map.first(cell[self.rows]) if work.nested else work.map, trial.key, work, **drawn
+        )
+
+    def from_arrays(self, cell: Cell, trial: Trial, signal: Array | None) -> Instance:
+        """The instance of `rdr solve`: the trial holds the user's matrix, and draws what was not given."""
+        instance = self.draw(cell, trial)
+        return instance if signal is None else replace(instance, signal=signal)
+
+    def measure(self, instance: Instance) -> Answer:
+        raise NotImplementedError
+
+    def case(self, instance: Instance) -> dict[str, Any]:
+        """The instance as `rdr replay` shows it: matrix·signal + noise is the measurements."""
+        found: dict[str, Any] = {"matrix": instance.map} if self.random else {}
+        if instance.signal is not None:
+            found |= {"signal": instance.signal, "measurements": instance.map.apply(instance.signal)}
+        if instance.noise is not None:
+            found |= {"noise": instance.noise, "measurements": found["measurements"] + instance.noise}
+        return found | dict(instance.arrays)
 
     def holds_for_fewer_rows(self, answer: Answer) -> bool:
         """Whether every prefix of the matrix has this same answer, so that none needs solving."""
@@ -134,6 +153,16 @@ class SetProblem(Problem, Generic[S]):
     def check(self, cell: Cell) -> None:
         super().check(cell)
         self.set.check(cell)
+
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        seen = self.set.drawn(trial)
+        return self.instance(
+            cell, trial, set=seen, signal=seen.signal(cell, trial), arrays=seen.arrays(cell, trial)
+        )
+
+    def set_of(self, instance: Instance) -> S:
+        """The set that the instance's trial sees, which is `self.set` unless each trial draws its own."""
+        return instance.set
 
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         implied = self.set.read_signal(signal)

@@ -1,16 +1,18 @@
 """Section 6.1 of Oymak and Tropp: ℓ1 decoding, which is least-absolute-deviation regression."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell, Size
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import count
 from rdr_cli.core.records import Answer, Curve, Theory
 from rdr_cli.core.trial import Symmetry, Trial
+from rdr_cli.norms.l1 import l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
 from rdr_cli.solvers.l1.decoding import ParityChecks, decodes, suits_parity_checks
-from rdr_cli.theory import cones
 from rdr_cli.theory.l1_limit import psi_inverse
 
 
@@ -32,17 +34,24 @@ class Decoding(Problem):
         """Errors that must be scattered lie elsewhere in a longer code, which may then fail."""
         return self.monotone if symmetry.permuted_rows else {"errors": -1}
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        length = cell["code_length"]
-        error = trial.sparse_errors(length, cell["errors"])
-        if trial.solver != "fast" or not trial.nested or not suits_parity_checks(trial.whole):
-            return verdict_answer(decodes(matrix, error, trial.solver))
-        return verdict_answer(trial.keep("checks", lambda: ParityChecks(trial.whole)).decodes(length, error))
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        """The signal is the error, since no verdict depends on the message."""
+        return self.instance(cell, trial, signal=trial.sparse_errors(cell["code_length"], cell["errors"]))
+
+    def measure(self, instance: Instance) -> Answer:
+        work, error = instance.workspace, instance.signal
+        if work.solver != "fast" or not work.nested or not suits_parity_checks(work.map.dense()):
+            return verdict_answer(decodes(instance.matrix, error, work.solver))
+        checks = work.keep("checks", lambda: ParityChecks(work.map.dense()))
+        return verdict_answer(checks.decodes(len(error), error))
+
+    def case(self, instance: Instance) -> dict[str, Any]:
+        return super().case(replace(instance, signal=np.ones(instance.map.shape[1]), noise=instance.signal))
 
     def theory(self, cell: Cell) -> Theory:
         length, errors = cell["code_length"], cell["errors"]
         checks = length - cell["message_length"]
-        curves = transition_theory(cones.l1(length, max(errors, 1)), checks)
+        curves = transition_theory(l1_transition(length, max(errors, 1)), checks)
         probability = next(iter(curves))
         threshold = Curve("threshold", "$n\\,\\psi^{-1}(1 - m/n)$", "limit")
         return {

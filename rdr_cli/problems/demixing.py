@@ -6,13 +6,14 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, count
 from rdr_cli.core.records import Answer, Theory
 from rdr_cli.core.trial import Trial
+from rdr_cli.norms.l1 import l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone, l1_descent_cone
-from rdr_cli.theory import cones
 
 
 class Demixing(Problem):
@@ -38,16 +39,19 @@ class Demixing(Problem):
     def shape(self, cell: Cell) -> tuple[int, int]:
         return cell["embedding_dim"], 2 * cell["ambient_dim"]
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
         signals = [trial.sparse_signal(cell["ambient_dim"], cell[f"sparsity_{i}"], part=i) for i in (0, 1)]
-        first, second = (l1_descent_cone(np.sign(signal)) for signal in signals)
+        return self.instance(cell, trial, signal=np.concatenate(signals))
+
+    def measure(self, instance: Instance) -> Answer:
+        first, second = (l1_descent_cone(signs) for signs in np.split(np.sign(instance.signal), 2))
         product = Cone(
             _diagonal(first.generators, second.generators), _diagonal(first.lineality, second.lineality)
         )
-        return verdict_answer(embeds_cone(matrix, product, trial.solver))
+        return verdict_answer(embeds_cone(instance.matrix, product, instance.solver))
 
     def theory(self, cell: Cell) -> Theory:
-        transition = cones.l1(cell["ambient_dim"], cell["sparsity_0"], cell["sparsity_1"])
+        transition = l1_transition(cell["ambient_dim"], cell["sparsity_0"], cell["sparsity_1"])
         return transition_theory(transition, cell["embedding_dim"], label="$\\delta_0 + \\delta_1$")
 
     def read_matrix(self, shape: Size) -> dict[str, Any]:

@@ -9,13 +9,14 @@ import scipy
 
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import SolverError
-from rdr_cli.core.maps import Dense, LinearMap
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import column_norms, length, nonzero, row_space
+from rdr_cli.core.maps import Dense
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, SPARSITY, Parameter
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
+from rdr_cli.core.tolerances import RANK, SUSPECT_PIVOT
 from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem, require_length
-from rdr_cli.solvers.linear import column_norms, length, nonzero, row_space
-from rdr_cli.solvers.tolerances import RANK, SUSPECT_PIVOT
 from rdr_cli.theory.detection import errors, gaussian_errors
 
 DETECTED = Measure("detection_probability", "Probability of detection")
@@ -40,15 +41,13 @@ class Detection(Problem):
     def needs_entries(self, cell: Cell) -> bool:
         return False
 
-    def ask(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        sparsity = cell["sparsity"] or cell["ambient_dim"]
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        size = cell["ambient_dim"]
+        return self.instance(cell, trial, signal=trial.sparse_signal(size, cell["sparsity"] or size))
 
-        def kept_share() -> float:
-            template = trial.sparse_signal(cell["ambient_dim"], sparsity)
-            template = template / np.abs(template).max()
-            return min(_seen(linear, template / length(template), trial) ** 2, 1.0)
-
-        share = trial.keep((linear.shape, sparsity), kept_share)
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
+        share = instance.workspace.keep((instance.map.shape, cell["sparsity"]), lambda: _kept_share(instance))
         miss, confusion = errors(cell["snr"] * share, cell["false_alarm"])
         return Answer(
             {DETECTED.name: 1 - float(miss), CONFUSED.name: float(confusion)}, {"energy_kept": share}
@@ -64,13 +63,19 @@ class Detection(Problem):
         return {"sparsity": np.count_nonzero(signal)}
 
 
-def _seen(linear: LinearMap, unit: Array, trial: Trial) -> float:
+def _kept_share(instance: Instance) -> float:
+    template = instance.signal / np.abs(instance.signal).max()
+    return min(_seen(instance, template / length(template)) ** 2, 1.0)
+
+
+def _seen(instance: Instance, unit: Array) -> float:
     """The length of the projection on the row space."""
-    if isinstance(linear, Dense) or math.prod(trial.map.shape) <= _FACTORED:
-        basis, rows = trial.keep("basis", lambda: _nested_basis(trial.whole)), linear.shape[0]
+    linear, work = instance.map, instance.workspace
+    if isinstance(linear, Dense) or math.prod(work.map.shape) <= _FACTORED:
+        basis, rows = work.keep("basis", lambda: _nested_basis(work.map.dense())), linear.shape[0]
         if rows <= len(basis) or len(basis) == len(unit):
             return length(basis[:rows] @ unit)
-        return length(row_space(trial.whole[:rows])[0] @ unit)
+        return length(row_space(instance.matrix)[0] @ unit)
     # The projection is the shortest vector with the same image.
     nearest, code, *_ = scipy.sparse.linalg.lsqr(linear.operator(), linear.apply(unit), atol=RANK, btol=RANK)
     if code not in _SOLVED:

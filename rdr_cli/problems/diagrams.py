@@ -3,11 +3,11 @@
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import Parameter
 from rdr_cli.core.records import Answer, Measure, Scene, Shape
-from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem, verdict_answer
-from rdr_cli.solvers.certified import Optimum, Verdict
+from rdr_cli.solvers.answers import Optimum, Verdict
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone
 from rdr_cli.solvers.hulls.hull import nearest_point
 
@@ -67,8 +67,8 @@ class ConeDiagram(Problem):
         cone = Cone(self._arc(cell)[[0, -1]].T, np.empty((2, 0)))
         return embeds_cone(_unit(cell["range_angle"])[None], cone, solver)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return verdict_answer(self._verdict(cell, trial.solver))
+    def measure(self, instance: Instance) -> Answer:
+        return verdict_answer(self._verdict(instance.cell, instance.solver))
 
     def scene(self, cell: Cell) -> Scene:
         arc, verdict = self._arc(cell), self._verdict(cell)
@@ -99,8 +99,8 @@ class DistanceDiagram(Problem):
     def _nearest(self, cell: Cell, solver: str = "fast") -> Optimum:
         return nearest_point((self._outline() @ _unit(cell["range_angle"]))[None], solver)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return Answer({"sigma_min": self._nearest(cell, trial.solver).value})
+    def measure(self, instance: Instance) -> Answer:
+        return Answer({"sigma_min": self._nearest(instance.cell, instance.solver).value})
 
     def scene(self, cell: Cell) -> Scene:
         outline, nearest, along = self._outline(), self._nearest(cell), _unit(cell["range_angle"])

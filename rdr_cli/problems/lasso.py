@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell, Size
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import Parameter, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem, require_length
-from rdr_cli.solvers.certified import WarmStart
+from rdr_cli.solvers.answers import WarmStart
 from rdr_cli.solvers.hulls.lasso import lasso
 from rdr_cli.theory.l1_limit import psi
 from rdr_cli.theory.lasso import error_bound, finite_noise_error
@@ -33,17 +34,25 @@ class Lasso(Problem):
         Measure("relative_msep", "MSEP / $\\sigma^2$"),
     )
     rows, columns, tall = "samples", "predictors", True
+    warm_started = True
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        sparsity, noise, dof = cell["sparsity"], cell["noise"], cell["noise_dof"]
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        def model() -> tuple[Array, Array]:
+            rng, dof, samples = trial.rng("noise"), cell["noise_dof"], trial.workspace.map.shape[0]
+            unit = (
+                rng.standard_t(dof, samples) * np.sqrt(1 - 2 / dof) if dof else rng.standard_normal(samples)
+            )
+            return trial.sparse_signal(cell["predictors"], cell["sparsity"]), cell["noise"] * unit
 
-        def model() -> tuple[Array, float, Array, WarmStart]:
-            truth = trial.sparse_signal(cell["predictors"], sparsity)
-            response = trial.whole @ truth + noise * _unit_noise(trial, dof)
-            return truth, float(np.abs(truth).sum()), response, WarmStart()
+        truth, noise = trial.workspace.keep(("model", *_line(cell)), model)
+        return self.instance(cell, trial, signal=truth, noise=noise[: cell["samples"]])
 
-        truth, radius, response, warm = trial.keep((sparsity, noise, dof), model)
-        fit = lasso(matrix, response[: len(matrix)], radius, trial.solver, warm)
+    def measure(self, instance: Instance) -> Answer:
+        design, truth, noise = instance.matrix, instance.signal, instance.cell["noise"]
+        warm = instance.workspace.keep(_line(instance.cell), WarmStart)
+        fit = lasso(
+            design, design.dot(truth) + instance.noise, float(np.abs(truth).sum()), instance.solver, warm
+        )
         error = fit.point - truth
         msep = float(error.dot(error)) + noise**2
         values = {"msep": msep, "exact_fit": fit.value == 0, "relative_msep": msep / noise**2}
@@ -67,8 +76,6 @@ class Lasso(Problem):
         return {"sparsity": np.count_nonzero(signal)}
 
 
-def _unit_noise(trial: Trial, dof: float | None) -> Array:
-    rng, samples = trial.rng("noise"), len(trial.whole)
-    return (
-        rng.standard_normal(samples) if dof is None else rng.standard_t(dof, samples) * np.sqrt(1 - 2 / dof)
-    )
+def _line(cell: Cell) -> tuple[Any, ...]:
+    """What tells one line along the samples from another."""
+    return cell["sparsity"], cell["noise"], cell["noise_dof"]

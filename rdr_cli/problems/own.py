@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.arrays import Cell
+from rdr_cli.core.declared import Declared
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter, check_declaration, check_signature
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
-from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem
 
 
@@ -15,7 +16,7 @@ def problem(
     measures: Sequence[str] = (),
     binary: bool = False,
     theory: Callable[..., float] | None = None,
-) -> Callable[[Callable[..., Any]], type[Problem]]:
+) -> Callable[[Callable[..., Any]], Declared]:
     """Make `function(matrix, rng, **parameters)` a problem named after it.
 
     The matrix is `embedding_dim` × `ambient_dim`. The function returns a number, or a dict with a
@@ -26,26 +27,26 @@ def problem(
     if theory:
         check_signature(theory, (), (AMBIENT_DIM, EMBEDDING_DIM, *parameters))
 
-    def declare(function: Callable[..., Any]) -> type[Problem]:
+    def declare(function: Callable[..., Any]) -> Declared:
         check_signature(function, ("matrix", "rng"), parameters)
         names = tuple(measures) or (function.__name__,)
 
+        # A plug-in's hash covers this class's members and what they enclose, so those keep their names.
         class Own(Problem):
             __doc__ = function.__doc__
             name = function.__name__
             own_parameters = (AMBIENT_DIM, EMBEDDING_DIM, *parameters)
             reports = tuple(Measure(name, name.replace("_", " ").capitalize(), binary) for name in names)
 
-            def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+            def measure(self, instance: Instance) -> Answer:
+                settings = {parameter.name: instance.cell[parameter.name] for parameter in parameters}
                 # A copy, since cells share rows and the function may write to its matrix.
-                value = function(
-                    matrix.copy(), trial.rng("plug-in"), **{p.name: cell[p.name] for p in parameters}
-                )
+                value = function(instance.matrix.copy(), instance.rng("plug-in"), **settings)
                 return Answer(dict(value) if isinstance(value, Mapping) else {names[0]: value})
 
             def theory(self, cell: Cell) -> Theory:
                 return {Curve("guide", "Prediction", "guide", names[0]): theory(**cell)} if theory else {}
 
-        return Own
+        return Declared(Own, function)
 
     return declare

@@ -9,10 +9,12 @@ import numpy as np
 import scipy
 
 from rdr_cli.algorithms.amp import amp
-from rdr_cli.algorithms.base import Algorithm
+from rdr_cli.algorithms.base import Algorithm, AlgorithmError
 from rdr_cli.algorithms.l1 import l1
 from rdr_cli.core.arrays import Array, Cell, Size
-from rdr_cli.core.errors import InputError
+from rdr_cli.core.errors import InputError, SolverError
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import length
 from rdr_cli.core.maps import Dense, LinearMap
 from rdr_cli.core.parameters import (
     AMBIENT_DIM,
@@ -23,13 +25,12 @@ from rdr_cli.core.parameters import (
     with_defaults,
 )
 from rdr_cli.core.records import SUCCESS, Answer, Curve, Measure, Theory
+from rdr_cli.core.tolerances import ROUNDING
 from rdr_cli.core.trial import Symmetry, Trial
+from rdr_cli.norms.l1 import L1, l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory
 from rdr_cli.solvers.columns import Matrix
-from rdr_cli.solvers.linear import length
-from rdr_cli.solvers.recovery import l1_verdict
-from rdr_cli.solvers.tolerances import ROUNDING
-from rdr_cli.theory import cones
+from rdr_cli.solvers.recovery import RecoverySolver
 from rdr_cli.theory.state_evolution import amp_error, basis_pursuit_error
 
 # The sizes of the nonzeros, from as many uniform numbers.
@@ -44,6 +45,9 @@ _EXACT = 1e-4  # the relative error that passes for none
 _SMALL = 2**18  # entries; up to here a product with the array is as cheap as any operator's
 
 ALGORITHM = Parameter("algorithm", str, "Algorithm")
+ON_ERROR = Parameter(
+    "on_error", str, "An exception counts as", default="unknown", choices=("unknown", "failure")
+)
 ERROR, SECONDS = Measure("relative_error", "Relative error"), Measure("seconds", "Seconds")
 
 
@@ -69,8 +73,9 @@ class Recovery(Problem):
         self.algorithms, self._warm = algorithms, set[str]()
         theirs = self._their_parameters()
         own = [replace(p, choices=tuple(algorithms)) if p is ALGORITHM else p for p in self.own_parameters]
-        self.parameters = (*own, *theirs.values())
-        self.same_data = (ALGORITHM.name, *theirs)
+        added = [] if ON_ERROR.name in theirs else [ON_ERROR]  # an algorithm may have had the name first
+        self.parameters, self.policies = (*own, *theirs.values(), *added), tuple(p.name for p in added)
+        self.same_data = (ALGORITHM.name, *theirs, *self.policies)
 
     def _their_parameters(self) -> dict[str, Parameter]:
         """All are optional here, so that an algorithm that is loaded but not chosen changes nothing."""
@@ -96,25 +101,47 @@ class Recovery(Problem):
     def check(self, cell: Cell) -> None:
         check_limits(self.parameters, {**cell, **self.settings(cell["algorithm"], cell)})
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if cell["timed"] else (SUCCESS, ERROR)
 
     def needs_entries(self, cell: Cell) -> bool:
         return self.algorithms[cell["algorithm"]].operator is False
 
-    def ask(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        signal = _signal(cell, trial)
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        """The support is always random, since an algorithm could favour a fixed one."""
+        law, scattering = cell["coefficients"], replace(trial, symmetry=Symmetry(signed_columns=False))
+        signal = scattering.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=law != "ones")
+        support = signal.nonzero()[0]
+        signal[support] *= _SIZES[law](1 - trial.rng("sizes").random(len(signal))[support])
+        noise = cell["noise"] * trial.rng("noise").standard_normal(cell["embedding_dim"])
+        return self.instance(cell, trial, signal=signal, noise=noise)
+
+    def case(self, instance: Instance) -> dict[str, Any]:
+        """What the algorithm is given: new arrays, so that nothing one call does can reach the next."""
+        linear, signal, noise = instance.map, instance.signal, instance.noise
+        return {
+            "matrix": _scaled(linear, self.algorithms[instance.cell["algorithm"]].operator),
+            "signal": signal,
+            "noise": noise,
+            "measurements": linear.apply(signal) / math.sqrt(len(noise)) + noise,
+        }
+
+    def measure(self, instance: Instance) -> Answer:
+        cell, signal, evidence = instance.cell, instance.signal, dict[str, Any]()
         verdict = None
         if self.algorithms[cell["algorithm"]] is l1 and not cell["noise"]:
-            verdict = l1_verdict(linear, signal, trial.solver)
+            verdict = RecoverySolver(instance.map, instance.solver).verdict(instance.map.shape[0], L1(signal))
+            evidence = verdict.evidence()
             if verdict.success and not cell["timed"]:
-                return Answer(
-                    {SUCCESS.name: True, ERROR.name: 0.0}, {"estimate": signal} | verdict.evidence()
-                )
-        if cell["timed"] and cell["algorithm"] not in self._warm:  # a first call pays for imports
-            self._warm.add(cell["algorithm"])
-            self._estimate(linear, signal, cell, trial)
-        estimate, seconds = self._estimate(linear, signal, cell, trial)
+                return Answer({SUCCESS.name: True, ERROR.name: 0.0}, {"estimate": signal} | evidence)
+        try:
+            estimate, seconds = self._estimate(instance)
+        except AlgorithmError as raised:
+            # A refusal by rdr's own solvers, or a lack of memory, says nothing of the algorithm.
+            counted = self.policies and cell[ON_ERROR.name] == "failure"
+            if not counted or isinstance(raised.__cause__, SolverError | MemoryError):
+                raise
+            estimate, seconds, evidence["exception"] = np.nan * signal, raised.seconds, str(raised)
         with np.errstate(all="ignore"):
             error = length(estimate - signal) / length(signal)
         success = error <= cell["tolerance"]
@@ -122,27 +149,26 @@ class Recovery(Problem):
             success, error = (True, 0.0) if verdict.success else (success and error > _EXACT, error)
         if not math.isfinite(error):  # no estimate is as good as zero
             estimate, error = np.zeros(len(signal)), 1.0
-        values = {SUCCESS.name: success, ERROR.name: error} | (
-            {SECONDS.name: seconds} if cell["timed"] else {}
-        )
-        return Answer(values, {"estimate": estimate} | (verdict.evidence() if verdict else {}))
+        timing = {SECONDS.name: seconds} if cell["timed"] else {}
+        return Answer({SUCCESS.name: success, ERROR.name: error} | timing, {"estimate": estimate} | evidence)
 
-    def _estimate(self, linear: LinearMap, signal: Array, cell: Cell, trial: Trial) -> tuple[Array, float]:
-        """Each call gets data of its own, made afresh, so that nothing it does can reach the next."""
-        algorithm, rows = self.algorithms[cell["algorithm"]], linear.shape[0]
-        noise = cell["noise"] * trial.rng("noise").standard_normal(rows)
-        offered = {"noise_norm": length(noise), "rng": trial.rng("algorithm")}
-        options = {name: offered[name] for name in algorithm.asks} | self.settings(cell["algorithm"], cell)
+    def _estimate(self, instance: Instance) -> tuple[Array, float]:
+        cell, name = instance.cell, instance.cell["algorithm"]
+        if cell["timed"] and name not in self._warm:  # a first call pays for imports
+            self._warm.add(name)
+            self._estimate(instance)
+        algorithm, data = self.algorithms[name], self.case(instance)
+        offered = {"noise_norm": length(instance.noise), "rng": instance.rng("algorithm")}
+        options = {key: offered[key] for key in algorithm.asks} | self.settings(name, cell)
         if algorithm is l1:
-            options["solver"] = trial.solver
-        measurements = linear.apply(signal) / math.sqrt(rows) + noise
-        return algorithm.run(_scaled(linear, algorithm.operator), measurements, cell["sparsity"], **options)
+            options["solver"] = instance.solver
+        return algorithm.run(data["matrix"], data["measurements"], cell["sparsity"], **options)
 
     def theory(self, cell: Cell) -> Theory:
         """The ℓ1 threshold is every algorithm's yardstick. The other curves are those of one algorithm."""
         dimension, rows, sparsity = cell["ambient_dim"], cell["embedding_dim"], cell["sparsity"]
         algorithm, noise = self.algorithms[cell["algorithm"]], cell["noise"]
-        transition = cones.l1(dimension, sparsity)
+        transition = l1_transition(dimension, sparsity)
         curves = {Curve("threshold", "$\\ell_1$ threshold", "limit"): rows - transition.centre}
         if algorithm is l1 and not noise and cell["tolerance"] <= _EXACT:
             probability, value = next(iter(transition_theory(transition, rows).items()))
@@ -162,17 +188,6 @@ class Recovery(Problem):
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         require_length(signal, shape[1], "column")
         return {"sparsity": np.count_nonzero(signal)}
-
-
-def _signal(cell: Cell, trial: Trial) -> Array:
-    """Always on a random support, since an algorithm could favour a fixed one."""
-    if trial.signal is not None:
-        return trial.signal
-    law, scattering = cell["coefficients"], replace(trial, symmetry=Symmetry(signed_columns=False))
-    signal = scattering.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=law != "ones")
-    support = signal.nonzero()[0]
-    signal[support] *= _SIZES[law](1 - trial.rng("sizes").random(len(signal))[support])
-    return signal
 
 
 def _scaled(linear: LinearMap, operator: bool | None) -> Matrix:

@@ -3,20 +3,21 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rdr_cli.core.arrays import Cell
 from rdr_cli.core.errors import SolverError, quoted, unknown
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import folded
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter, ParameterError
 from rdr_cli.core.records import SUCCESS, Answer, Measure, Theory
-from rdr_cli.core.trial import Trial
+from rdr_cli.core.tolerances import ROUNDING
 from rdr_cli.problems.base import Problem, transition_theory
 from rdr_cli.readers.data_file import DataFile, LabelFile, label
 from rdr_cli.solvers.hulls.two_hulls import TwoHulls
-from rdr_cli.solvers.linear import folded
-from rdr_cli.solvers.tolerances import ROUNDING
 from rdr_cli.theory.sampling import sampled_transition
 from rdr_cli.theory.transition import Transition
 
@@ -40,6 +41,7 @@ class Separation(Problem):
     )
     reports = (SUCCESS, MARGIN)
     own_monotone = {"embedding_dim": 1}
+    warm_started = True
 
     def __init__(self) -> None:
         super().__init__()
@@ -61,21 +63,27 @@ class Separation(Problem):
     def check(self, cell: Cell) -> None:
         self._classes(cell)
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if cell["with_margin"] else (SUCCESS,)
 
     def needs_entries(self, cell: Cell) -> bool:
         return False
 
-    def ask(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        classes, rows = self._classes(cell), linear.shape[0]
-        images = trial.keep(classes, lambda: classes.under(trial.map))
+    def case(self, instance: Instance) -> dict[str, Any]:
+        """The points are those of the two classes, centred, with +1 and −1 as their labels."""
+        classes = self._classes(instance.cell)
+        return super().case(instance) | {"points": classes.points, "labels": classes.hulls.signs}
+
+    def measure(self, instance: Instance) -> Answer:
+        cell, work = instance.cell, instance.workspace
+        classes, rows = self._classes(cell), instance.map.shape[0]
+        images = work.keep(classes, lambda: classes.under(work.map))
         if cell["with_margin"]:
-            nearest = images.distance(rows, trial.solver)
+            nearest = images.distance(rows, work.solver)
             normal, weights = nearest.certificate, nearest.point
             values = {MARGIN.name: nearest.value / math.sqrt(rows) / classes.distance}
         else:
-            verdict = images.separable(rows, trial.solver)
+            verdict = images.separable(rows, work.solver)
             normal, weights, values = verdict.certificate, np.asarray(verdict.null_vector), {}
         if normal is not None:
             return Answer({SUCCESS.name: True} | values, {"certificate": normal})

@@ -1,16 +1,16 @@
 """Theorem II of Oymak and Tropp, and its two relatives that are not universal."""
 
-from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.arrays import Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM
 from rdr_cli.core.records import Answer, Measure, Theory
-from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import S, SetProblem, transition_theory
 from rdr_cli.sets.abilities import (
     MaxNorm,
     MinL1Norm,
     MinNorm,
 )
-from rdr_cli.solvers.certified import Optimum
+from rdr_cli.solvers.answers import Optimum
 
 EMBEDS = Measure("embeds", "Probability that the minimum is positive", binary=True)
 
@@ -18,6 +18,7 @@ EMBEDS = Measure("embeds", "Probability that the minimum is positive", binary=Tr
 class _Minimum(SetProblem[S]):
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM)
     own_monotone = {"embedding_dim": 1}
+    warm_started = True
 
     def answer(self, best: Optimum) -> Answer:
         return Answer({self.reports[0].name: best.value, EMBEDS.name: best.value > 0}, best.evidence())
@@ -35,8 +36,8 @@ class MinSingularValue(_Minimum[MinNorm]):
     name = "min_singular_value"
     reports = (Measure("sigma_min", "Restricted minimum singular value"), EMBEDS)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return self.answer(self.set.min_norm(matrix, cell, trial))
+    def measure(self, instance: Instance) -> Answer:
+        return self.answer(self.set_of(instance).min_norm(instance))
 
     def theory(self, cell: Cell) -> Theory:
         return self.set.min_norm_theory(cell, "sigma_min") | super().theory(cell)
@@ -48,8 +49,8 @@ class L1MinSingularValue(_Minimum[MinL1Norm]):
     name = "l1_min_singular_value"
     reports = (Measure("l1_sigma_min", "Restricted $\\ell_1$ minimum singular value"), EMBEDS)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return self.answer(self.set.min_l1_norm(matrix, cell, trial))
+    def measure(self, instance: Instance) -> Answer:
+        return self.answer(self.set_of(instance).min_l1_norm(instance))
 
 
 class MaxSingularValue(SetProblem[MaxNorm]):
@@ -59,8 +60,8 @@ class MaxSingularValue(SetProblem[MaxNorm]):
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM)
     reports = (Measure("sigma_max", "Restricted maximum singular value"),)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        best = self.set.max_norm(matrix, cell, trial)
+    def measure(self, instance: Instance) -> Answer:
+        best = self.set_of(instance).max_norm(instance)
         return Answer({"sigma_max": best.value}, best.evidence())
 
     def theory(self, cell: Cell) -> Theory:

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from rdr_cli.core.arrays import Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.core.maps import LinearMap
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, ParameterError, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
+from rdr_cli.core.tolerances import RANK
 from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem
 from rdr_cli.sets.subspace import ORIENTATION, basis
-from rdr_cli.solvers.tolerances import RANK
 
 
 class SketchedLeastSquares(Problem):
@@ -45,10 +45,14 @@ class SketchedLeastSquares(Problem):
     def needs_entries(self, cell: Cell) -> bool:
         return False
 
-    def ask(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        variables, rows = cell["variables"], linear.shape[0]
-        key = ("sketch", variables, cell["orientation"])
-        sketched = trial.keep(key, lambda: trial.map.apply(basis(cell, variables + 1, trial)))[:rows]
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        """The basis has A's columns, and then y."""
+        return self.instance(cell, trial, arrays={"basis": basis(cell, cell["variables"] + 1, trial)})
+
+    def measure(self, instance: Instance) -> Answer:
+        variables, work = instance.cell["variables"], instance.workspace
+        key = ("sketch", variables, instance.cell["orientation"])
+        sketched = work.keep(key, lambda: work.map.apply(instance.arrays["basis"]))[: instance.map.shape[0]]
         error, _, rank, _ = np.linalg.lstsq(sketched[:, :-1], sketched[:, -1], rcond=RANK)
         return Answer({"excess_error": float(error @ error), "rank_lost": rank < variables}, {"point": error})
 

@@ -6,16 +6,16 @@ from functools import lru_cache
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.core.maps import LinearMap
+from rdr_cli.core.linear import column_norms, nonzero
 from rdr_cli.core.parameters import EMBEDDING_DIM, Parameter, ParameterError, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
+from rdr_cli.core.tolerances import RANK, TIE
 from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem
 from rdr_cli.readers.data_file import DataFile
 from rdr_cli.sets.subspace import ORIENTATION, basis
-from rdr_cli.solvers.linear import column_norms, nonzero
-from rdr_cli.solvers.tolerances import RANK, TIE
 
 _BLOCK = 2**17  # entries of a basis that are factored at once, so that they stay in the cache
 
@@ -64,15 +64,19 @@ class SubspaceDistortion(Problem):
     def needs_entries(self, cell: Cell) -> bool:
         return False
 
-    def ask(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
-        file, dimension, rows = cell["basis"], cell["subspace_dim"], linear.shape[0]
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        spanning = cell["basis"].matrix if cell["basis"] else basis(cell, cell["subspace_dim"], trial)
+        return self.instance(cell, trial, arrays={"basis": spanning})
+
+    def measure(self, instance: Instance) -> Answer:
+        cell, work = instance.cell, instance.workspace
+        file, dimension, rows = cell["basis"], cell["subspace_dim"], instance.map.shape[0]
 
         def sketch() -> Array:
-            if file is None:
-                return trial.map.apply(basis(cell, dimension, trial))
-            return trial.map.apply(file.matrix) @ _orthonormaliser(file)
+            images = work.map.apply(instance.arrays["basis"])
+            return images @ _orthonormaliser(file) if file else images
 
-        sketched = trial.keep(("sketch", dimension, cell["orientation"], file), sketch)[:rows]
+        sketched = work.keep(("sketch", dimension, cell["orientation"], file), sketch)[:rows]
         values = np.linalg.svd(sketched, compute_uv=False) / math.sqrt(rows)
         least, most = values[-1] if rows >= dimension else 0.0, values[0]
         return Answer({"distortion": max(1 - least, most - 1), "sigma_min": least, "sigma_max": most})

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rdr_cli.config.experiment import EnsembleChoice, Experiment, essence, stream_name
+from rdr_cli.config.experiment import EnsembleChoice, Experiment, identifying_values, stream_name
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.parameters import FileValue
 from rdr_cli.core.records import Curve
@@ -115,9 +115,12 @@ def _along(experiment: Experiment, monotone: dict[str, int]) -> str | None:
 
 def _origins(experiment: Experiment, name: str, values: Iterable[object]) -> dict[str, Plugin]:
     """The plug-ins behind the values of a key, such as `algorithm`, that names entries of the catalog."""
-    shelves = [shelf for shelf in experiment.catalog.shelves if shelf.kind == name]
+    registries = [registry for registry in experiment.catalog.registries if registry.kind == name]
     return {
-        str(value): plugin for shelf in shelves for value in values if (plugin := shelf.origin(str(value)))
+        str(value): plugin
+        for registry in registries
+        for value in values
+        if (plugin := registry.origin(str(value)))
     }
 
 
@@ -136,7 +139,7 @@ def _hashes(experiment: Experiment, name: str, values: Iterable[object]) -> dict
 
 
 def _entries(experiment: Experiment, name: str) -> dict[str, Any]:
-    return next((shelf for shelf in experiment.catalog.shelves if shelf.kind == name), {})
+    return next((registry for registry in experiment.catalog.registries if registry.kind == name), {})
 
 
 def _named(experiment: Experiment) -> dict[str, Plugin]:
@@ -208,7 +211,7 @@ def _identity(experiment: Experiment) -> dict[str, Any]:
         for p in entry.parameters
     }
     shared = [parameter for parameter in experiment.problem.parameters if parameter.name not in theirs]
-    for name, value in essence(shared, experiment.params).items():
+    for name, value in identifying_values(shared, experiment.params).items():
         identity[f"{name} sha256" if isinstance(experiment.params[name], FileValue) else name] = value
     identity |= {f"{name} sha256": plugin.sha256 for name, plugin in _named(experiment).items()}
     identity |= experiment.grid.formulas

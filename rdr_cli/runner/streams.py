@@ -8,7 +8,7 @@ import numpy as np
 from rdr_cli.config.experiment import EnsembleChoice, Experiment
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
-from rdr_cli.core.trial import stream
+from rdr_cli.core.seeds import stream
 from rdr_cli.runner.plan import Plan
 from rdr_cli.store.streams import Streams
 

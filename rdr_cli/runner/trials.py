@@ -9,9 +9,11 @@ import numpy as np
 from rdr_cli.config.experiment import Experiment
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import RdrError
+from rdr_cli.core.instance import Workspace
 from rdr_cli.core.maps import as_map
 from rdr_cli.core.records import Answer, Measure
-from rdr_cli.core.trial import Symmetry, Trial, stream
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.trial import Symmetry, Trial
 from rdr_cli.runner.plan import Draw, Plan
 from rdr_cli.runner.search import Boundary
 from rdr_cli.runner.streams import fingerprints
@@ -71,7 +73,7 @@ class Job:
         @lru_cache(maxsize=_KEPT_CELLS)
         def question(point: int) -> tuple[Cell, tuple[Measure, ...]]:
             cell = self._plan.cell(point)
-            return cell, self.experiment.problem.measures(cell)
+            return cell, self.experiment.problem.reported(cell)
 
         return question
 
@@ -114,7 +116,7 @@ class Job:
                 linear = experiment.catalog.ensembles.find(choice.name).draw(
                     choice.params, stream(*key), *part.draw.shape
                 )
-            surroundings = Trial(key, linear, self.solver, part.symmetry, part.draw.nested)
+            surroundings = Trial(key, Workspace(linear, self.solver, part.draw.nested), part.symmetry)
             for points, boundary in part.boundaries:
                 yield from self._search(points, boundary, surroundings, found)
             for line in part.lines:
@@ -125,7 +127,7 @@ class Job:
 
     def _answer(self, point: int, trial: Trial) -> Answer:
         problem, (cell, measures) = self.experiment.problem, self._question(point)
-        answer = problem.ask(trial.map.first(cell[problem.rows]) if trial.nested else trial.map, cell, trial)
+        answer = problem.measure(problem.draw(cell, trial))
         answer.check(measures)
         return answer
 

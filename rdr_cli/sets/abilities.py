@@ -8,20 +8,22 @@ wherever size matters.
 import math
 from abc import abstractmethod
 from functools import partial
-from typing import Protocol, runtime_checkable
+from typing import ClassVar, Protocol, runtime_checkable
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.records import Theory
-from rdr_cli.core.trial import Trial
 from rdr_cli.sets.base import Set
-from rdr_cli.solvers.certified import Optimum, Verdict
+from rdr_cli.solvers.answers import Optimum, Verdict
 from rdr_cli.theory.sampling import sampled_transition
 from rdr_cli.theory.transition import Transition
 
 
 class Embeds(Set, Protocol):
+    needs_entries: ClassVar[bool] = True  # False if products with the map are enough
+
     @abstractmethod
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
+    def embeds(self, instance: Instance) -> Verdict:
         """Whether the null space misses the set; of a cone, all but its apex."""
 
     def check_size(self, cell: Cell) -> None:
@@ -31,7 +33,7 @@ class Embeds(Set, Protocol):
 
 class MinNorm(Set, Protocol):
     @abstractmethod
-    def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+    def min_norm(self, instance: Instance) -> Optimum:
         """The least ‖Πt‖₂ over the set."""
 
     def min_norm_theory(self, cell: Cell, measure: str) -> Theory:
@@ -40,13 +42,13 @@ class MinNorm(Set, Protocol):
 
 class MinL1Norm(Set, Protocol):
     @abstractmethod
-    def min_l1_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+    def min_l1_norm(self, instance: Instance) -> Optimum:
         """The least ‖Πt‖₁ over the set."""
 
 
 class MaxNorm(Set, Protocol):
     @abstractmethod
-    def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+    def max_norm(self, instance: Instance) -> Optimum:
         """The largest ‖Πt‖₂ over the set."""
 
     def max_norm_theory(self, cell: Cell, measure: str) -> Theory:
@@ -74,12 +76,14 @@ class Projects(Set, Protocol):
 
 @runtime_checkable
 class Supports(Set, Protocol):
+    rotated: ClassVar[bool] = False  # whether its width is taken in axes that each trial draws
+
     @abstractmethod
     def support(self, vector: Array, cell: Cell) -> float:
         """The supremum of ⟨vector, t⟩."""
 
-    def aligned(self, vector: Array, cell: Cell, trial: Trial) -> Array:
-        """The vector in the axes of `support`, for a set that each trial rotates afresh."""
+    def aligned(self, vector: Array, instance: Instance) -> Array:
+        """The vector in the axes of `support`, which differ if the set is `rotated`."""
         return vector
 
     def width_theory(self, cell: Cell, measure: str, absolute: bool) -> Theory:

@@ -7,18 +7,19 @@ import numpy as np
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import column_norms, orthonormal_rows
 from rdr_cli.core.parameters import Parameter, count
 from rdr_cli.core.records import Curve, Theory
-from rdr_cli.core.trial import stream
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.tolerances import TIE
+from rdr_cli.core.trial import Trial
 from rdr_cli.sets.abilities import (
     Deviates,
     Distinct,
     Supports,
 )
 from rdr_cli.sets.own_points import FromFile
-from rdr_cli.solvers.certified import Optimum
-from rdr_cli.solvers.linear import column_norms, orthonormal_rows
-from rdr_cli.solvers.tolerances import TIE
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.theory import widths
 
 
@@ -30,6 +31,9 @@ class Finite(Supports, Deviates, Distinct):
 
     def members(self, cell: Cell) -> Array:
         return self.keep("members", cell, lambda: self.points(cell))
+
+    def arrays(self, cell: Cell, trial: Trial) -> dict[str, Array]:
+        return {"points": self.members(cell)}
 
     def distinct(self, cell: Cell) -> Array:
         """The points without repeats, centred so that their differences lose no digits under a map.

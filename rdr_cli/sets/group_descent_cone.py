@@ -8,13 +8,9 @@ from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.parameters import ParameterError, count
 from rdr_cli.core.trial import Trial
+from rdr_cli.norms.group import Group, group_transition
+from rdr_cli.sets.base import folded_signal
 from rdr_cli.sets.norm_cone import NormCone
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.hulls.projection import distance_to_subdifferential_cone
-from rdr_cli.solvers.linear import column_norms
-from rdr_cli.solvers.norms.group import Group
-from rdr_cli.solvers.recovery import Recovery
-from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
 
 
@@ -46,17 +42,23 @@ class GroupDescentCone(NormCone):
             raise InputError(f"{self.name} needs group_size, or a signal with one group in each row")
         return {"group_size": signal.shape[1], "active_groups": np.count_nonzero(signal.any(axis=1))}
 
-    def recovered(self, recovery: Recovery, rows: int, cell: Cell, trial: Trial) -> Verdict:
-        shape = (cell["ambient_dim"] // cell["group_size"], cell["group_size"])
-        if trial.signal is not None:
-            return recovery.curved(rows, Group(trial.signal.reshape(shape)))
-        active = trial.sparse_signal(shape[0], cell["active_groups"])
-        return recovery.curved(rows, Group(active[:, None] * trial.rng("directions").standard_normal(shape)))
+    def fold_signal(self, signal: Array, given: Cell, order: Any) -> Array:
+        if "group_size" in given:
+            return folded_signal(signal.ravel(order or "C"), -1, given["group_size"], "C")
+        return signal.T if order == "F" else signal
 
-    def projection(self, vector: Array, cell: Cell) -> float:
+    def signal(self, cell: Cell, trial: Trial) -> Array:
+        shape = (cell["ambient_dim"] // cell["group_size"], cell["group_size"])
+        active = trial.sparse_signal(shape[0], cell["active_groups"])
+        return (active[:, None] * trial.rng("directions").standard_normal(shape)).ravel()
+
+    def norm(self, signal: Array, cell: Cell) -> Group:
+        return Group(signal.reshape(-1, cell["group_size"]))
+
+    def typical_norm(self, cell: Cell) -> Group:
         """The signal lies along the first axis of each of the first groups."""
-        on, off = np.split(vector.reshape(-1, cell["group_size"]), [cell["active_groups"]])
-        return float((on[:, 1:] ** 2).sum()) + distance_to_subdifferential_cone(on[:, 0], column_norms(off.T))
+        active = np.arange(cell["ambient_dim"] // cell["group_size"]) < cell["active_groups"]
+        return Group(np.outer(active, np.eye(1, cell["group_size"])))
 
     def formula(self, cell: Cell) -> Transition:
-        return cones.group(cell["ambient_dim"], cell["group_size"], cell["active_groups"])
+        return group_transition(cell["ambient_dim"], cell["group_size"], cell["active_groups"])

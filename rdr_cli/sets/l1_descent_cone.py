@@ -8,11 +8,9 @@ from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.parameters import SPARSITY
 from rdr_cli.core.trial import Trial
+from rdr_cli.norms.l1 import L1, l1_transition
+from rdr_cli.norms.nonnegative_l1 import NonnegativeL1, nonnegative_l1_transition
 from rdr_cli.sets.norm_cone import NormCone
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.hulls.projection import distance_to_subdifferential_cone
-from rdr_cli.solvers.recovery import Recovery
-from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
 
 
@@ -31,16 +29,18 @@ class L1DescentCone(NormCone):
             )
         return {"sparsity": np.count_nonzero(signal)}
 
-    def recovered(self, recovery: Recovery, rows: int, cell: Cell, trial: Trial) -> Verdict:
-        signal = trial.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=not self.nonnegative)
-        return recovery.l1(rows, signal, evidence=not trial.nested, nonnegative=self.nonnegative)
+    def signal(self, cell: Cell, trial: Trial) -> Array:
+        return trial.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=not self.nonnegative)
 
-    def projection(self, vector: Array, cell: Cell) -> float:
-        on, off = np.split(vector, [cell["sparsity"]])
-        return distance_to_subdifferential_cone(on, off if self.nonnegative else np.abs(off))
+    def norm(self, signal: Array, cell: Cell) -> L1:
+        return (NonnegativeL1 if self.nonnegative else L1)(signal)
+
+    def typical_norm(self, cell: Cell) -> L1:
+        return self.norm(np.arange(cell["ambient_dim"]) < cell["sparsity"], cell)
 
     def formula(self, cell: Cell) -> Transition:
-        return (cones.nonnegative_l1 if self.nonnegative else cones.l1)(cell["ambient_dim"], cell["sparsity"])
+        law = nonnegative_l1_transition if self.nonnegative else l1_transition
+        return law(cell["ambient_dim"], cell["sparsity"])
 
 
 class NonnegativeL1DescentCone(L1DescentCone):

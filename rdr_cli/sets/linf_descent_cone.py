@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.parameters import count
 from rdr_cli.core.trial import Trial
 from rdr_cli.sets.abilities import (
     ConeSet,
 )
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone
 from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
@@ -35,10 +36,15 @@ class LinfDescentCone(ConeSet):
     def read_signal(self, signal: Array) -> dict[str, Any]:
         return {"saturated": np.count_nonzero(_saturation(signal))}
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        signs = _saturation(trial.sparse_signal(cell["ambient_dim"], cell["saturated"]))
+    def signal(self, cell: Cell, trial: Trial) -> Array:
+        return trial.sparse_signal(cell["ambient_dim"], cell["saturated"])
+
+    def embeds(self, instance: Instance) -> Verdict:
+        signs = _saturation(instance.signal)
         axes = np.eye(len(signs))
-        return embeds_cone(matrix, Cone(-(axes * signs)[:, signs != 0], axes[:, signs == 0]), trial.solver)
+        return embeds_cone(
+            instance.matrix, Cone(-(axes * signs)[:, signs != 0], axes[:, signs == 0]), instance.solver
+        )
 
     def projection(self, vector: Array, cell: Cell) -> float:
         saturated, free = np.split(vector, [cell["saturated"]])

@@ -3,17 +3,31 @@
 from abc import abstractmethod
 
 from rdr_cli.core.arrays import Array, Cell
-from rdr_cli.core.maps import as_map
-from rdr_cli.core.trial import Trial
+from rdr_cli.core.instance import Instance
+from rdr_cli.norms.base import Norm
 from rdr_cli.sets.abilities import ConeSet
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.recovery import Recovery
+from rdr_cli.solvers.answers import Verdict
+from rdr_cli.solvers.recovery import RecoverySolver
 
 
 class NormCone(ConeSet):
-    @abstractmethod
-    def recovered(self, recovery: Recovery, rows: int, cell: Cell, trial: Trial) -> Verdict:
-        """Whether the first rows of the recovery's map recover this trial's signal."""
+    """A subclass draws the signal and names the norm. Verdicts and projections follow from the norm."""
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        return self.recovered(Recovery(as_map(matrix), trial.solver), len(matrix), cell, trial)
+    needs_entries = False
+
+    @abstractmethod
+    def norm(self, signal: Array, cell: Cell) -> Norm:
+        """The norm at this signal."""
+
+    @abstractmethod
+    def typical_norm(self, cell: Cell) -> Norm:
+        """The norm at one simple signal. To a Gaussian vector, the cones at all the others look the same."""
+
+    def embeds(self, instance: Instance) -> Verdict:
+        work = instance.workspace
+        solver = work.keep("recovery", lambda: RecoverySolver(work.map, work.solver))
+        norm = self.norm(instance.signal, instance.cell)
+        return solver.verdict(instance.map.shape[0], norm, evidence=not work.nested)
+
+    def projection(self, vector: Array, cell: Cell) -> float:
+        return self.typical_norm(cell).projection(vector)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
-from rdr_cli.core.trial import Trial
+from rdr_cli.core.instance import Instance
 from rdr_cli.sets.abilities import (
     ConeSet,
 )
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.hulls.cone import embeds_cone
 from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
@@ -18,8 +18,8 @@ class Orthant(ConeSet):
 
     name = "orthant"
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        return embeds_cone(matrix, None, trial.solver)
+    def embeds(self, instance: Instance) -> Verdict:
+        return embeds_cone(instance.matrix, None, instance.solver)
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return float((np.maximum(vector, 0) ** 2).sum())

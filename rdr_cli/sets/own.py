@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import Any, Self
 
 from rdr_cli.core.arrays import Cell
+from rdr_cli.core.declared import Declared
 from rdr_cli.core.parameters import Parameter, check_declaration, check_signature
-from rdr_cli.core.trial import Trial, stream
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.trial import Trial
 from rdr_cli.sets.base import Set
 
 _SPECIMENS = 100  # draws behind the theory of a random set
@@ -30,7 +32,7 @@ class OwnSet(Set):
         return not self.random
 
     def drawn(self, trial: Trial) -> Self:
-        return trial.keep("set", lambda: self._draw(*trial.key, "set")) if self.random else self
+        return trial.workspace.keep("set", lambda: self._draw(*trial.key, "set")) if self.random else self
 
     def specimens(self) -> list[Self]:
         return self._specimens if self.random else [self]
@@ -50,20 +52,23 @@ def _rng_first(function: Callable[..., Any]) -> bool:
     return next(iter(inspect.signature(function).parameters)) == "rng"
 
 
-def own_set(kind: type, parameters: Sequence[Parameter]) -> Callable[[Callable[..., Any]], type[Set]]:
+def own_set(kind: type, parameters: Sequence[Parameter]) -> Callable[[Callable[..., Any]], Declared]:
     """The decorator that makes a function a set of this kind, named after it."""
     check_declaration(parameters)
 
-    def declare(function: Callable[..., Any]) -> type[Set]:
+    def declare(function: Callable[..., Any]) -> Declared:
         taken = {parameter.name for parameter in parameters}
         random = "rng" in inspect.signature(function).parameters.keys() - taken
         if random and _rng_first(function):
             check_signature(function, ("rng", "ambient_dim"), parameters)
         else:
             check_signature(function, ("ambient_dim",), [*parameters, *[Parameter("rng", object)] * random])
-        members = {"name": function.__name__, "parameters": parameters, "__doc__": function.__doc__}
-        return type(
-            function.__name__, (kind,), members | {"function": staticmethod(function), "random": random}
-        )
+        members: dict[str, Any] = {
+            "name": function.__name__,
+            "parameters": parameters,
+            "__doc__": function.__doc__,
+        }
+        members |= {"function": staticmethod(function), "random": random}
+        return Declared(type(function.__name__, (kind,), members), function)
 
     return declare

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.declared import Declared
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import Parameter
 from rdr_cli.core.trial import Trial
 from rdr_cli.readers.data_file import DataFile
@@ -16,7 +18,7 @@ from rdr_cli.sets.abilities import (
 from rdr_cli.sets.base import Set
 from rdr_cli.sets.own import OwnSet, own_set
 from rdr_cli.sets.polytope import Polytope
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.hulls.cone import Cone, cone_of, embeds_cone
 from rdr_cli.solvers.hulls.projection import face_of_projection, project_on_cone
 
@@ -28,10 +30,10 @@ class FinitelyGenerated(ConeSet):
         raise NotImplementedError
 
     def _cone(self, cell: Cell) -> Cone:
-        return self.keep("cone", cell, lambda: cone_of(self.points(cell)))
+        return self.keep("cone", cell, lambda: cone_of(self.keep("points", cell, lambda: self.points(cell))))
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        return embeds_cone(matrix, self.drawn(trial)._cone(cell), trial.solver)
+    def embeds(self, instance: Instance) -> Verdict:
+        return embeds_cone(instance.matrix, self._cone(instance.cell), instance.solver)
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return project_on_cone(vector, self._cone(cell))
@@ -55,6 +57,9 @@ class FromFile(Set):
     def points(self, cell: Cell) -> Array:
         return cell["points"].matrix
 
+    def arrays(self, cell: Cell, trial: Trial) -> dict[str, Array]:
+        return {"points": self.points(cell)}
+
 
 class ConeOf(FromFile, FinitelyGenerated):
     """The nonnegative combinations of the points in a file."""
@@ -77,6 +82,9 @@ class OwnPoints(OwnSet):
             raise InputError(f"{self.name} must return finite rows of length ambient_dim, not {rows.shape}")
         return rows
 
+    def arrays(self, cell: Cell, trial: Trial) -> dict[str, Array]:
+        return {"points": self.keep("points", cell, lambda: self.points(cell))}
+
 
 class _OwnCone(OwnPoints, FinitelyGenerated):
     pass
@@ -86,7 +94,7 @@ class _OwnHull(OwnPoints, Polytope):
     pass
 
 
-def point_set(*parameters: Parameter, cone: bool = False) -> Callable[[Callable[..., Any]], type[Set]]:
+def point_set(*parameters: Parameter, cone: bool = False) -> Callable[[Callable[..., Any]], Declared]:
     """Make `function(ambient_dim, **parameters)`, which returns points in rows, a set named after it.
 
     The set is their convex hull, or their cone. If it has an argument `rng`, each trial draws them afresh.

@@ -9,7 +9,9 @@ import scipy
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import SolverError
-from rdr_cli.core.trial import Trial
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import column_norms, magnitude, product
+from rdr_cli.core.tolerances import INTERIOR_POINT_GAP, ROUND_OFF, WELL_POSED
 from rdr_cli.sets.abilities import (
     Embeds,
     Excess,
@@ -19,12 +21,10 @@ from rdr_cli.sets.abilities import (
     Projects,
     Supports,
 )
-from rdr_cli.solvers.certified import TOO_SMALL, Optimum, Verdict, WarmStart
+from rdr_cli.solvers.answers import TOO_SMALL, Optimum, Verdict, WarmStart
 from rdr_cli.solvers.hulls.cone import Cone, cone_of, embeds_cone
 from rdr_cli.solvers.hulls.hull import nearest_point, nearest_point_in_l1
 from rdr_cli.solvers.hulls.projection import face_of_projection, least_excess, project_on_cone
-from rdr_cli.solvers.linear import column_norms, magnitude, product
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, ROUND_OFF, WELL_POSED
 from rdr_cli.theory.transition import Transition
 
 
@@ -59,31 +59,31 @@ class Polytope(Embeds, MinNorm, MinL1Norm, MaxNorm, Projects, Supports, Excess):
             return None
         return super().estimate(cell, samples, seed)
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        hull = self.drawn(trial)
-        if hull._origin(cell) is not None:
+    def embeds(self, instance: Instance) -> Verdict:
+        matrix, cell = instance.matrix, instance.cell
+        if self._origin(cell) is not None:
             return Verdict(False, null_vector=np.zeros(matrix.shape[1]))
-        return embeds_cone(matrix, hull._cone(cell), trial.solver)
+        return embeds_cone(matrix, self._cone(cell), instance.solver)
 
-    def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        nearest = partial(nearest_point, solver=trial.solver, warm=trial.keep("warm", WarmStart))
-        return self.drawn(trial)._minimum(nearest, matrix, cell, trial)
+    def min_norm(self, instance: Instance) -> Optimum:
+        warm = instance.workspace.keep(("warm", *self.settings(instance.cell)), WarmStart)
+        nearest = partial(nearest_point, solver=instance.solver, warm=warm)
+        return self._minimum(nearest, instance)
 
-    def min_l1_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        return self.drawn(trial)._minimum(nearest_point_in_l1, matrix, cell, trial)
+    def min_l1_norm(self, instance: Instance) -> Optimum:
+        return self._minimum(nearest_point_in_l1, instance)
 
-    def _minimum(
-        self, nearest: Callable[[Array], Optimum], matrix: Array, cell: Cell, trial: Trial
-    ) -> Optimum:
+    def _minimum(self, nearest: Callable[[Array], Optimum], instance: Instance) -> Optimum:
         """`embeds` says whether a small minimum is zero, since the images are not the data as given."""
+        matrix, cell = instance.matrix, instance.cell
         try:
             best = nearest(self.images(matrix, cell))
         except SolverError:
-            if (null_vector := self.embeds(matrix, cell, trial).null_vector) is None:
+            if (null_vector := self.embeds(instance).null_vector) is None:
                 raise
             return Optimum(0.0, self._within(null_vector, cell))
         if best.value <= WELL_POSED * magnitude(matrix) * self.extent(cell):
-            if (null_vector := self.embeds(matrix, cell, trial).null_vector) is not None:
+            if (null_vector := self.embeds(instance).null_vector) is not None:
                 point = self.combine(best.point, cell) if best.value == 0 else self._within(null_vector, cell)
                 return Optimum(0.0, point)
             if (
@@ -106,13 +106,13 @@ class Polytope(Embeds, MinNorm, MinL1Norm, MaxNorm, Projects, Supports, Excess):
         points = self._points(cell).T
         return ray / scipy.optimize.nnls(points, ray, maxiter=30 * points.shape[1])[0].sum()
 
-    def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
+    def max_norm(self, instance: Instance) -> Optimum:
         """A norm is convex, so it is largest at a vertex."""
-        hull = self.drawn(trial)
-        norms = column_norms(hull.images(matrix, cell))
+        cell = instance.cell
+        norms = column_norms(self.images(instance.matrix, cell))
         weights, best = np.zeros(len(norms)), int(norms.argmax())
         weights[best] = 1.0
-        return Optimum(norms.item(best), hull.combine(weights, cell))
+        return Optimum(norms.item(best), self.combine(weights, cell))
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return project_on_cone(vector, self._cone(cell))

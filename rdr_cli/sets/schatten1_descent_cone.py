@@ -7,17 +7,15 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import orthonormal_rows
 from rdr_cli.core.parameters import ParameterError, count
+from rdr_cli.core.tolerances import TIE
 from rdr_cli.core.trial import Trial
+from rdr_cli.norms.schatten1 import DiagonalSchatten1, Schatten1, schatten1_transition
+from rdr_cli.sets.base import folded_signal
 from rdr_cli.sets.norm_cone import NormCone
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.hulls.projection import distance_to_subdifferential_cone
-from rdr_cli.solvers.linear import orthonormal_rows
-from rdr_cli.solvers.norms.schatten1 import Schatten1
-from rdr_cli.solvers.recovery import Recovery
-from rdr_cli.solvers.tolerances import TIE
-from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
 
 
@@ -35,6 +33,7 @@ class Schatten1DescentCone(NormCone):
         count("other_side", "Columns of the matrix", default=None),
     )
     monotone = {"rank": -1}
+    has_support, rotated = False, True
 
     def dimension(self, cell: Cell) -> int:
         return math.prod(_shape(cell))
@@ -57,27 +56,32 @@ class Schatten1DescentCone(NormCone):
         side = max(_shape(cell))
         check_matrix_size(side, side, "the signal's singular vectors")
 
-    def _singular_vectors(self, cell: Cell, trial: Trial) -> tuple[Array, Array]:
-        if trial.signal is None:
-            rng = trial.rng("singular vectors")
-            left, right = (orthonormal_rows(rng.standard_normal((side, side))) for side in _shape(cell))
-        else:
-            left, _, right = np.linalg.svd(trial.signal.reshape(_shape(cell)))
-        return left, right.T
+    def fold_signal(self, signal: Array, given: Cell, order: Any) -> Array:
+        if signal.ndim == 2 or not given.keys() & {"side", "other_side"}:
+            return signal
+        return folded_signal(signal, given.get("side", -1), given.get("other_side", -1), order or "C")
 
-    def recovered(self, recovery: Recovery, rows: int, cell: Cell, trial: Trial) -> Verdict:
-        return recovery.curved(rows, Schatten1(*self._singular_vectors(cell, trial), cell["rank"]))
+    def by_columns(self, given: Cell) -> Cell:
+        """A matrix by columns is its transpose by rows."""
+        both = {"side", "other_side"} <= given.keys()
+        return {**given, "side": given["other_side"], "other_side": given["side"]} if both else given
 
-    def aligned(self, vector: Array, cell: Cell, trial: Trial) -> Array:
-        left, right = self._singular_vectors(cell, trial)
-        return (left.T @ vector.reshape(_shape(cell)) @ right).ravel()
+    def signal(self, cell: Cell, trial: Trial) -> Array:
+        """Its nonzero singular values are 1."""
+        rng, rank = trial.rng("singular vectors"), cell["rank"]
+        left, right = (orthonormal_rows(rng.standard_normal((side, side))) for side in _shape(cell))
+        return (left[:, :rank] @ right[:rank]).ravel()
 
-    def projection(self, vector: Array, cell: Cell) -> float:
-        rank, matrix = cell["rank"], vector.reshape(_shape(cell))
-        diagonal, corner = matrix.diagonal()[:rank], matrix[rank:, rank:]
-        free = vector @ vector - diagonal @ diagonal - (corner**2).sum()
-        values = np.linalg.svd(corner, compute_uv=False)
-        return float(free) + distance_to_subdifferential_cone(diagonal, values)
+    def norm(self, signal: Array, cell: Cell) -> Schatten1:
+        left, _, right = np.linalg.svd(signal.reshape(_shape(cell)))
+        return Schatten1(left, right.T, cell["rank"])
+
+    def typical_norm(self, cell: Cell) -> Schatten1:
+        return DiagonalSchatten1(_shape(cell), cell["rank"])
+
+    def aligned(self, vector: Array, instance: Instance) -> Array:
+        norm = self.norm(instance.signal, instance.cell)
+        return (norm.left.T @ vector.reshape(_shape(instance.cell)) @ norm.right).ravel()
 
     def formula(self, cell: Cell) -> Transition:
-        return cones.schatten1(cell["side"], cell["rank"], _shape(cell)[1])
+        return schatten1_transition(cell["side"], cell["rank"], _shape(cell)[1])

@@ -3,9 +3,10 @@
 import math
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import length
 from rdr_cli.core.parameters import Parameter
 from rdr_cli.core.records import Curve, Theory
-from rdr_cli.core.trial import Trial
 from rdr_cli.sets.abilities import (
     Embeds,
     Excess,
@@ -16,9 +17,8 @@ from rdr_cli.sets.abilities import (
     Supports,
 )
 from rdr_cli.solvers import ball
+from rdr_cli.solvers.answers import Optimum, Verdict, WarmStart
 from rdr_cli.solvers.ball_l1 import l1_min_on_ball
-from rdr_cli.solvers.certified import Optimum, Verdict, WarmStart
-from rdr_cli.solvers.linear import length
 from rdr_cli.theory import cones
 from rdr_cli.theory.singular_values import ball_extreme
 from rdr_cli.theory.transition import Transition
@@ -31,17 +31,23 @@ class ShiftedBall(Embeds, MinNorm, MinL1Norm, MaxNorm, Projects, Supports, Exces
     parameters = (Parameter("radius", float, "Radius α", above=0, below=1),)
     monotone = {"radius": -1}
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        return ball.embeds_ball(matrix, cell["radius"], trial.solver)
+    def embeds(self, instance: Instance) -> Verdict:
+        return ball.embeds_ball(instance.matrix, instance.cell["radius"], instance.solver)
 
-    def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        return ball.min_on_ball(matrix, cell["radius"], trial.solver)
+    def min_norm(self, instance: Instance) -> Optimum:
+        return ball.min_on_ball(instance.matrix, instance.cell["radius"], instance.solver)
 
-    def min_l1_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        return l1_min_on_ball(matrix, cell["radius"], trial.solver, trial.keep(cell["radius"], WarmStart))
+    def min_l1_norm(self, instance: Instance) -> Optimum:
+        cell = instance.cell
+        return l1_min_on_ball(
+            instance.matrix,
+            cell["radius"],
+            instance.solver,
+            instance.workspace.keep(cell["radius"], WarmStart),
+        )
 
-    def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        return ball.max_on_ball(matrix, cell["radius"])
+    def max_norm(self, instance: Instance) -> Optimum:
+        return ball.max_on_ball(instance.matrix, instance.cell["radius"])
 
     def projection(self, vector: Array, cell: Cell) -> float:
         """The ball generates the circular cone of half-angle arcsin α."""

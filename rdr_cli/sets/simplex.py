@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import length
 from rdr_cli.core.records import Curve, Theory
-from rdr_cli.core.trial import Trial
 from rdr_cli.sets.orthant import Orthant
 from rdr_cli.sets.polytope import Polytope
-from rdr_cli.solvers.certified import Optimum, Verdict
-from rdr_cli.solvers.linear import length
+from rdr_cli.solvers.answers import Optimum, Verdict
 from rdr_cli.theory.normal import root
 from rdr_cli.theory.singular_values import largest_column_norm, simplex_excess_width
 from rdr_cli.theory.transition import Transition
@@ -38,8 +38,8 @@ class Simplex(Polytope):
     def _within(self, ray: Array, cell: Cell) -> Array:
         return ray
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        verdict = _CONE.embeds(matrix, cell, trial)
+    def embeds(self, instance: Instance) -> Verdict:
+        verdict = _CONE.embeds(instance)
         if verdict.null_vector is None:
             return verdict
         return Verdict(False, null_vector=verdict.null_vector / verdict.null_vector.sum())

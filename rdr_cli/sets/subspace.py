@@ -6,18 +6,19 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import SolverError
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import folded, graded_svd, length, magnitude, orthonormal_rows
 from rdr_cli.core.parameters import Parameter, count
 from rdr_cli.core.records import Curve, Theory
+from rdr_cli.core.tolerances import INTERIOR_POINT_GAP, ROUND_OFF, WELL_POSED
 from rdr_cli.core.trial import Trial
 from rdr_cli.sets.abilities import (
     ConeSet,
     MaxNorm,
     MinNorm,
 )
-from rdr_cli.solvers.certified import TOO_SMALL, Optimum, Verdict
+from rdr_cli.solvers.answers import TOO_SMALL, Optimum, Verdict
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone
-from rdr_cli.solvers.linear import folded, graded_svd, length, magnitude, orthonormal_rows
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, ROUND_OFF, WELL_POSED
 from rdr_cli.theory import cones
 from rdr_cli.theory.transition import Transition
 
@@ -28,10 +29,13 @@ ORIENTATION = Parameter(
 
 def basis(cell: Cell, dimension: int, trial: Trial) -> Array:
     """Orthonormal columns: the first coordinate axes, or Haar vectors drawn for this trial."""
-    shape = (dimension, cell["ambient_dim"])
-    if cell["orientation"] == "coordinate":
-        return np.eye(*shape).T
-    return trial.keep(shape, lambda: orthonormal_rows(trial.rng("subspace").standard_normal(shape)).T)
+    shape, generic = (dimension, cell["ambient_dim"]), cell["orientation"] == "generic"
+    return trial.workspace.keep(
+        ("basis", shape, generic),
+        lambda: (
+            (orthonormal_rows(trial.rng("subspace").standard_normal(shape)) if generic else np.eye(*shape)).T
+        ),
+    )
 
 
 def _small_singular_pair(matrix: Array, axes: Array) -> Optimum:
@@ -50,30 +54,35 @@ class Subspace(ConeSet, MinNorm, MaxNorm):
     name = "subspace"
     parameters = (count("subspace_dim", "Subspace dimension k", at_most="ambient_dim"), ORIENTATION)
     monotone = {"subspace_dim": -1}
+    rotated = True
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        axes = basis(cell, cell["subspace_dim"], trial)
-        return embeds_cone(matrix, Cone(axes[:, :0], axes), trial.solver)
+    def arrays(self, cell: Cell, trial: Trial) -> dict[str, Array]:
+        return {"basis": basis(cell, cell["subspace_dim"], trial)}
 
-    def min_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        least = self._singular_pair(matrix, cell, trial, -1)
-        if len(matrix) < cell["subspace_dim"] or least.value <= WELL_POSED * magnitude(matrix):
-            null_vector = self.embeds(matrix, cell, trial).null_vector
+    def embeds(self, instance: Instance) -> Verdict:
+        axes = instance.arrays["basis"]
+        return embeds_cone(instance.matrix, Cone(axes[:, :0], axes), instance.solver)
+
+    def min_norm(self, instance: Instance) -> Optimum:
+        matrix = instance.matrix
+        least = self._singular_pair(instance, -1)
+        if len(matrix) < instance.cell["subspace_dim"] or least.value <= WELL_POSED * magnitude(matrix):
+            null_vector = self.embeds(instance).null_vector
             if null_vector is not None:
                 return Optimum(0.0, null_vector / length(null_vector))
-            return _small_singular_pair(matrix, basis(cell, cell["subspace_dim"], trial))
+            return _small_singular_pair(matrix, instance.arrays["basis"])
         return least
 
-    def max_norm(self, matrix: Array, cell: Cell, trial: Trial) -> Optimum:
-        return self._singular_pair(matrix, cell, trial, 0)
+    def max_norm(self, instance: Instance) -> Optimum:
+        return self._singular_pair(instance, 0)
 
-    def _singular_pair(self, matrix: Array, cell: Cell, trial: Trial, index: int) -> Optimum:
-        axes = basis(cell, cell["subspace_dim"], trial)
-        _, values, right = np.linalg.svd(folded(matrix @ axes), full_matrices=False)
+    def _singular_pair(self, instance: Instance, index: int) -> Optimum:
+        axes = instance.arrays["basis"]
+        _, values, right = np.linalg.svd(folded(instance.matrix @ axes), full_matrices=False)
         return Optimum(float(values[index]), axes @ right[index])
 
-    def aligned(self, vector: Array, cell: Cell, trial: Trial) -> Array:
-        return vector @ basis(cell, cell["subspace_dim"], trial)
+    def aligned(self, vector: Array, instance: Instance) -> Array:
+        return vector @ instance.arrays["basis"]
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return float((vector[: cell["subspace_dim"]] ** 2).sum())

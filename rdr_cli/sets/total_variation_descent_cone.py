@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import ParameterError, count
 from rdr_cli.core.trial import Trial
 from rdr_cli.sets.abilities import ConeSet
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.l1.total_variation import project_on_steps, recovers_steps
 
 
@@ -29,16 +30,14 @@ class TotalVariationDescentCone(ConeSet):
     def fixed_axes(self, cell: Cell) -> bool:
         return True
 
-    def _signs(self, cell: Cell, signal: Array | None = None) -> Array:
-        if signal is None:
-            signal = np.arange(cell["ambient_dim"]) * (cell["jumps"] + 1) // cell["ambient_dim"] % 2
-        return np.sign(np.diff(signal), dtype=float)
+    def signal(self, cell: Cell, trial: Trial | None = None) -> Array:
+        return np.arange(cell["ambient_dim"]) * (cell["jumps"] + 1) // cell["ambient_dim"] % 2.0
 
-    def embeds(self, matrix: Array, cell: Cell, trial: Trial) -> Verdict:
-        return recovers_steps(matrix, self._signs(cell, trial.signal), trial.solver)
+    def embeds(self, instance: Instance) -> Verdict:
+        return recovers_steps(instance.matrix, np.sign(np.diff(instance.signal)), instance.solver)
 
     def projection(self, vector: Array, cell: Cell) -> float:
-        return project_on_steps(vector, self._signs(cell))[0]
+        return project_on_steps(vector, np.diff(self.signal(cell)))[0]
 
     def face(self, vector: Array, cell: Cell) -> int:
-        return project_on_steps(vector, self._signs(cell))[1]
+        return project_on_steps(vector, np.diff(self.signal(cell)))[1]

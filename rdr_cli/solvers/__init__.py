@@ -1,6 +1,5 @@
 """Arrays in, certified answer out.
 
-Each solver tries its methods in turn, from the fastest to CVXPY, and returns the first answer
-that passes a check made without the method's help. With `solver="cvxpy"` it goes straight to
-the last. If no answer passes, it raises `SolverError`.
+Methods only propose. `certify.py` checks a proposed verdict on the data as given, and `ladder.py` tries the
+methods from the fastest to CVXPY, until a proposal passes. If none does, it raises `SolverError`.
 """

@@ -13,7 +13,7 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import square_fits
-from rdr_cli.solvers.tolerances import FEASIBILITY, FIXED_POINT
+from rdr_cli.core.tolerances import FEASIBILITY, FIXED_POINT
 
 T = TypeVar("T")
 

@@ -8,12 +8,13 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
-from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Ladder, Method, Optimum, Verdict, first_certified, in_any_frame
-from rdr_cli.solvers.evidence import brackets, confirmed_failure
-from rdr_cli.solvers.frames import Frame, without_rounded_zeros
-from rdr_cli.solvers.linear import graded_svd, length, magnitude
-from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, RANK, ROUND_OFF, ROUNDING, TIE
+from rdr_cli.core.linear import graded_svd, length, magnitude
+from rdr_cli.core.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, RANK, ROUND_OFF, ROUNDING, TIE
+from rdr_cli.solvers import backends, certify
+from rdr_cli.solvers.answers import Optimum, Verdict
+from rdr_cli.solvers.evidence import brackets
+from rdr_cli.solvers.ladder import Method, Methods, first_certified, null_space_verdict
+from rdr_cli.solvers.preconditioning import Preconditioned, without_rounded_zeros
 
 _LOG_RANGE = (-300.0, 80.0)  # brackets the multiplier's logarithm for any matrix with entries up to 1
 
@@ -29,54 +30,32 @@ def embeds_ball(matrix: Array, radius: float, solver: str = "fast") -> Verdict:
     """
     axis = centre(matrix.shape[1])
 
-    def judge(rows: Array, dual: Array, null: float) -> Verdict | None:
-        shadow = dual @ rows
-        if length(rows @ (axis - shadow)) > null * (length(rows.ravel()) or 1.0):
+    def proposal(form: Preconditioned, dual: Array) -> Verdict | None:
+        shadow = dual @ form.rows
+        if length(form.rows @ (axis - shadow)) > form.zero * (length(form.rows.ravel()) or 1.0):
             return None
-        if length(shadow) <= radius + TIE:
-            return Verdict(False, null_vector=axis - shadow)
-        # Any w bounds the distance from below by (Πᵀw)₁/‖Πᵀw‖.
-        return Verdict(True, certificate=dual) if shadow[0] > radius * length(shadow) else None
+        inside = length(shadow) <= radius + TIE
+        return Verdict(False, null_vector=axis - shadow) if inside else Verdict(True, certificate=dual)
 
-    def by_least_squares(rows: Array, null: float) -> Verdict | None:
-        return judge(rows, np.linalg.lstsq(rows.T, axis, rcond=RANK)[0], null)
+    def by_least_squares(form: Preconditioned) -> list[Method[Verdict]]:
+        return [lambda: proposal(form, np.linalg.lstsq(form.rows.T, axis, rcond=RANK)[0])]
 
-    def carefully(rows: Array) -> Ladder:
+    def methods(form: Preconditioned) -> Methods:
         def by_program(backend: str) -> Verdict | None:
             import cvxpy as cp
 
             point = cp.Variable(len(axis))
-            null = rows @ point == 0
+            null = form.rows @ point == 0
             backends.solve_with_cvxpy(
                 cp.Problem(cp.Minimize(cp.sum_squares(point - axis) / 2), [null]), backend
             )
-            return judge(rows, null.dual_value, TIE)
+            return proposal(form, null.dual_value)
 
-        fast = [lambda: by_least_squares(rows, TIE)]
-        return fast, backends.as_conic_program(by_program) if len(rows) else fast
+        fast = by_least_squares(form)
+        return fast, backends.as_conic_program(by_program) if len(form.rows) else fast
 
-    def confirm(frame: Frame, verdict: Verdict) -> Verdict | None:
-        if verdict.certificate is not None:
-            return verdict if _least_product(frame.matrix, radius, verdict.certificate) > 0 else None
-        origin = radius + TIE >= 1  # the ball holds it
-        return (
-            Verdict(False, null_vector=0 * axis) if origin else confirmed_failure(frame.matrix, verdict, room)
-        )
-
-    def room(vector: Array) -> Array | None:
-        spare = radius + 2 * TIE - length(vector - axis)
-        return np.full(len(axis), spare / len(axis) ** 0.5) if spare >= 0 else None
-
-    quickly = partial(by_least_squares, null=ROUNDING)
-    return in_any_frame(
-        "embedding of a ball", without_rounded_zeros(matrix), solver, quickly, carefully, confirm
-    )
-
-
-def _least_product(matrix: Array, radius: float, dual: Array) -> float:
-    """The least wᵀΠt over the ball, which is (Πᵀw)₁ − α‖Πᵀw‖, less what rounding may have added."""
-    shadow, errors = dual.dot(matrix), ROUND_OFF * np.abs(dual).dot(np.abs(matrix))
-    return shadow.item(0) - errors.item(0) - radius * length(np.abs(shadow) + errors)
+    matrix, check = without_rounded_zeros(matrix), partial(certify.ball, radius)
+    return null_space_verdict("embedding of a ball", matrix, solver, by_least_squares, methods, check)
 
 
 def bracket(matrix: Array, radius: float, step: Array, dual: Array, order: int, gap: float) -> Optimum | None:
@@ -93,7 +72,7 @@ def bracket(matrix: Array, radius: float, step: Array, dual: Array, order: int, 
     if not brackets(upper + blur, shadow.item(0) - radius * length(shadow) - blur, gap, floor):
         # Each sum's own rounding may be far less.
         highest = image + ROUND_OFF * (np.abs(first) + np.abs(matrix) @ np.abs(step))
-        if not brackets(norm(highest), _least_product(matrix, radius, dual), gap, floor):
+        if not brackets(norm(highest), certify.least_on_ball(matrix, radius, dual), gap, floor):
             return None
     point = -step
     point[0] += 1

@@ -10,11 +10,12 @@ import scipy
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import square_fits
+from rdr_cli.core.linear import graded_svd, largest, length, magnitude, nonzero, solve_gram
+from rdr_cli.core.tolerances import ACTIVE_SET_GAP, RIDGE, ROUNDING
 from rdr_cli.solvers import backends
+from rdr_cli.solvers.answers import Optimum, WarmStart
 from rdr_cli.solvers.ball import bracket, by_cvxpy, zero_minimum
-from rdr_cli.solvers.certified import Method, Optimum, WarmStart, first_certified
-from rdr_cli.solvers.linear import graded_svd, largest, length, magnitude, nonzero, solve_gram
-from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, RIDGE, ROUNDING
+from rdr_cli.solvers.ladder import Method, first_certified
 
 _PIVOT_ROUNDS = 25  # block pivoting usually settles in two or three, but can cycle
 _PINNED_SHARE = 0.7

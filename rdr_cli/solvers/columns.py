@@ -7,8 +7,8 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.solvers.linear import column_norms, nonzero, plainly_independent
-from rdr_cli.solvers.tolerances import RANK
+from rdr_cli.core.linear import column_norms, nonzero, plainly_independent
+from rdr_cli.core.tolerances import RANK
 
 Matrix = Any
 """An array or a LinearOperator, which SciPy does not type. Both have `shape`, `T` and `@`."""

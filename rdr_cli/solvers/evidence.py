@@ -1,4 +1,4 @@
-"""Checks of evidence on the data as given.
+"""What `certify.py` is made of: tests of sums and of equations that allow for rounding.
 
 Each compares a sum with the terms that formed it. Scaling a row or a column scales both alike, so it
 cannot change the outcome.
@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.frames import Frame, into_null_space
-from rdr_cli.solvers.linear import balance, column_norms, largest, length, nonzero, plainly_independent
-from rdr_cli.solvers.tolerances import ACTIVE, CLEARANCE, ROUND_OFF, ROUNDING, TIE, WELL_POSED
+from rdr_cli.core.linear import balance, column_norms, largest, length, nonzero, plainly_independent
+from rdr_cli.core.tolerances import ACTIVE, CLEARANCE, ROUND_OFF, ROUNDING, TIE, WELL_POSED
+from rdr_cli.solvers.preconditioning import Preconditioned
 
 
 def vanishes(sums: Array, totals: Array, terms: Array) -> bool:
@@ -30,12 +29,12 @@ def vanishes(sums: Array, totals: Array, terms: Array) -> bool:
 
 
 def null_weights(
-    matrix: Array, weights: Array, room: Callable[[Array], Array | None], spanning: Array | None = None
+    matrix: Array, weights: Array, slack: Callable[[Array], Array | None], spanning: Array | None = None
 ) -> Array | None:
     """`weights`, or a cleaner copy, if matrix·spanning sends it to zero; `spanning` defaults to I.
 
-    `room` says how far each weight may move within the caller's set, or None for weights outside it.
-    Either every row ties, or an exact null vector is proved to exist within that room.
+    `slack` says how far each weight may move within the caller's set, or None for weights outside it.
+    Either every row ties, or an exact null vector is proved to exist within that slack.
     """
     used = weights.nonzero()[0]
     if spanning is None:
@@ -47,7 +46,7 @@ def null_weights(
     for each in cleaned(images, terms, weights[used]):
         found, sizes = np.zeros(len(weights)), np.abs(each)
         found[used] = each
-        if not np.count_nonzero(each) or (free := room(found)) is None:
+        if not np.count_nonzero(each) or (free := slack(found)) is None:
             continue
         least = terms * sizes if spanning is None else np.abs(rows) * _least_nonzero(np.abs(columns) * sizes)
         if vanishes(images.dot(each), terms.dot(sizes), least) or _solvable(
@@ -58,19 +57,8 @@ def null_weights(
 
 
 def within_orthant(weights: Array) -> Array | None:
-    """The room of weights that must not be negative."""
+    """The slack of weights that must not be negative."""
     return None if np.count_nonzero(weights < 0) else weights
-
-
-def confirmed_failure(
-    matrix: Array, verdict: Verdict, room: Callable[[Array], Array | None]
-) -> Verdict | None:
-    """A failure whose vector, or a cleaner copy, `null_weights` accepts."""
-    vector = verdict.evidence()["null_vector"]
-    found = null_weights(matrix, vector, room)
-    if found is None:  # it may lack tiny entries, which large columns make important
-        found = null_weights(matrix, into_null_space(matrix, vector), room)
-    return None if found is None else Verdict(False, null_vector=found)
 
 
 def _least_nonzero(terms: Array) -> Array:
@@ -99,8 +87,8 @@ def denoised(matrix: Array, weights: Array) -> Array:
     return weights * (shares > TIE * largest(shares))
 
 
-def _solvable(given: Array, images: Array, terms: Array, weights: Array, room: Array) -> bool:
-    """Whether a change of weights, within `room`, zeroes each row. All but repeats must be independent."""
+def _solvable(given: Array, images: Array, terms: Array, weights: Array, slack: Array) -> bool:
+    """Whether a change of weights, within `slack`, zeroes each row. All but repeats must be independent."""
     used, totals = weights != 0, terms @ np.abs(weights)
     leading = given[np.arange(len(given)), np.abs(given).argmax(axis=1)]
     rows = np.unique(given / nonzero(leading)[:, None] + 0.0, axis=0, return_index=True)[1]
@@ -113,7 +101,7 @@ def _solvable(given: Array, images: Array, terms: Array, weights: Array, room: A
     if values[-1] <= ROUNDING:
         return False
     change = np.abs(right.T / values @ left.T) @ (np.abs(images @ weights[used]) + ROUND_OFF) / sizes
-    return bool(np.all(change < room[used]) and np.any(change < np.abs(weights[used]) / 2))
+    return bool(np.all(change < slack[used]) and np.any(change < np.abs(weights[used]) / 2))
 
 
 def brackets(upper: float, lower: float, gap: float, floor: float) -> bool:
@@ -125,42 +113,41 @@ def brackets(upper: float, lower: float, gap: float, floor: float) -> bool:
 
 
 def dual_holds(
-    frame: Frame,
+    form: Preconditioned,
     dual: Array,
     fixed: Array,
     targets: Array | float,
     margins: Callable[[Array], Array],
-    spanning: Array | None = None,
+    spanned: tuple[Array, Array] | None = None,
 ) -> bool:
-    """Whether a certificate is proved, from the products of `dual` with the columns of matrix·spanning.
+    """Whether a certificate is proved, from the products of `dual` with the matrix's columns.
 
     The `fixed` columns must be independent, and their products near the targets. The others' `margins` must
-    outlast rounding, and the change of dual that meets the targets exactly.
+    outlast rounding, and the change of dual that meets the targets exactly. `spanned` has other
+    columns to use, which are sums of the matrix's, and the totals of their terms' sizes.
     """
-    images, terms = frame.matrix, np.abs(frame.matrix)
-    if spanning is not None:
-        images, terms = images @ spanning, terms @ np.abs(spanning)
+    images, terms = spanned or (form.matrix, np.abs(form.matrix))
     products, errors = dual.dot(images), ROUND_OFF * np.abs(dual).dot(terms)
-    room = margins(products) - errors
+    slack = margins(products) - errors
     if len(fixed) == 0:
-        return np.count_nonzero(room > 0) == len(room)
-    room[fixed] = np.inf
-    if np.count_nonzero(room > 0) < len(room):
+        return np.count_nonzero(slack > 0) == len(slack)
+    slack[fixed] = np.inf
+    if np.count_nonzero(slack > 0) < len(slack):
         return False
-    images, terms = frame.mix(images, terms)
-    blur = ROUND_OFF * column_norms(terms)
-    reach = largest((column_norms(images) + blur) / room)
+    images, terms = form.mix(images, terms)
+    rounding = ROUND_OFF * column_norms(terms)
+    gain = largest((column_norms(images) + rounding) / slack)
     misses = np.abs(products[fixed] - targets) + errors[fixed]
-    return correctable(images.take(fixed, axis=1), blur[fixed], misses, reach)
+    return correctable(images.take(fixed, axis=1), rounding[fixed], misses, gain)
 
 
-def correctable(columns: Array, blur: Array, misses: Array, reach: float) -> bool:
-    """Whether some vector shorter than 1/reach changes its products with the columns by any such `misses`.
+def correctable(columns: Array, rounding: Array, misses: Array, gain: float) -> bool:
+    """Whether some vector shorter than 1/gain changes its products with the columns by any such `misses`.
 
-    The columns must be independent, and stay so if each moves by its `blur`.
+    The columns must be independent, and stay so if each moves by its `rounding`.
     """
     sizes = nonzero(column_norms(columns))
-    columns, needed = columns / sizes, reach * length(misses / sizes) + length(blur / sizes)
+    columns, needed = columns / sizes, gain * length(misses / sizes) + length(rounding / sizes)
     if needed < WELL_POSED and plainly_independent(columns):
         return True
     if columns.shape[1] > len(columns):

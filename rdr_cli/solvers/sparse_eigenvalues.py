@@ -3,7 +3,7 @@
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.certified import Optimum
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.solvers.enumeration import subsets
 
 LARGEST_SEARCH = 200  # sparsity; one greedy pass costs its fourth power

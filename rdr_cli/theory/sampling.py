@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.trial import stream
+from rdr_cli.core.seeds import stream
 from rdr_cli.theory.transition import EXACT_UP_TO, Sampled, Transition, from_volumes, spread
 
 _TARGET = 0.0125  # standard error of a probability, so that an error of 0.05 is four of them

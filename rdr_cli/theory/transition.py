@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 from typing import Literal
 
@@ -14,6 +14,8 @@ from rdr_cli.core.arrays import Array
 EXACT_UP_TO = 2000  # ambient dimension; beyond it the limit is within about one dimension anyway
 _PROBABILITY_ROUNDING = 1e-12  # so that a probability of exactly ½ counts as reaching ½
 _LEAST_VARIANCE = 0.04  # a half-space or a ray steps from 0 to 1; this leaves it within 0.01 of that
+
+cached_law = lru_cache(maxsize=4096)  # the cells of a grid share few cones
 
 
 @dataclass(frozen=True)

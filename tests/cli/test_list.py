@@ -13,7 +13,7 @@ from rdr_cli.config.sources import bundled
 from rdr_cli.store.file import save
 from rdr_cli.store.lock import locked
 
-NAMES = [(shelf.kind, name) for shelf in catalog().shelves for name in shelf]
+NAMES = [(shelf.kind, name) for shelf in catalog().registries for name in shelf]
 PLUGIN = """
 from rdr_cli import Parameter, algorithm, ensemble
 

@@ -19,8 +19,8 @@ from rdr_cli.core.records import Answer
 from rdr_cli.theory import widths
 
 
-def mean_distortion(_, self, matrix, cell, trial):
-    points = self.set.distinct(cell)
+def mean_distortion(_, self, instance):
+    matrix, points = instance.matrix, self.set.distinct(instance.cell)
     ratios = pdist(points @ matrix.T) / pdist(points) / math.sqrt(len(matrix))
     return Answer({"distortion": np.abs(ratios - 1).mean()})
 

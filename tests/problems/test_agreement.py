@@ -5,8 +5,10 @@ import pytest
 from scipy.optimize import linprog
 from support import experiment, run, solve
 
+from rdr_cli.core.instance import Workspace
 from rdr_cli.core.maps import as_map
-from rdr_cli.core.trial import Trial, stream
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.trial import Trial
 from rdr_cli.runner.trials import Job
 
 ENSEMBLES = ["gaussian", "rademacher", {"name": "sparse_rademacher", "density": 0.25}]
@@ -73,10 +75,9 @@ def test_a_nested_trial_equals_solving_every_cell_alone(name):
         assert sum(Job(plan).steps(position, 1, found)) == np.prod(plan.shape)
         for index, cell in zip(np.ndindex(plan.shape), plan.cells(), strict=True):
             matrix = whole[: cell[plan.problem.rows]]
-            alone = Trial(
-                key, as_map(matrix), "fast", ensemble.symmetry(*whole.shape), nested=name == "decoding"
-            )
-            for measure, value in plan.problem.ask(alone.map, cell, alone).values.items():
+            work = Workspace(as_map(matrix), nested=name == "decoding")
+            alone = plan.problem.draw(cell, Trial(key, work, ensemble.symmetry(*whole.shape)))
+            for measure, value in plan.problem.measure(alone).values.items():
                 assert found[measure][index] == pytest.approx(float(value), abs=1e-7), (choice.label, cell)
 
 

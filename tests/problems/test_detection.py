@@ -5,10 +5,9 @@ import pytest
 import scipy.sparse
 from scipy.integrate import quad
 from scipy.stats import beta, norm
+from solver_cases import answer
 from support import assert_mean, solve, study
 
-from rdr_cli.core.maps import as_map
-from rdr_cli.core.trial import Trial
 from rdr_cli.problems import detection
 from rdr_cli.theory.detection import gaussian_errors
 
@@ -64,5 +63,5 @@ def test_products_alone_give_the_same_share(monkeypatch):
     expected = np.sum((np.linalg.pinv(matrix.toarray()) @ matrix.sum(axis=1)) ** 2) / 60
     for size in (10**6, 0):
         monkeypatch.setattr(detection, "_FACTORED", size)
-        answer = detection.Detection().ask(linear := as_map(matrix), cell, Trial((), linear))
-        assert answer.evidence["energy_kept"] == pytest.approx(expected)
+        found = answer(detection.Detection(), matrix, cell | {"embedding_dim": 30})
+        assert found.evidence["energy_kept"] == pytest.approx(expected)

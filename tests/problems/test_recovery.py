@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.sparse.linalg import LinearOperator
+from solver_cases import answer
 from support import assert_mean, assert_same_trials, experiment, run, solve, study
 
 import rdr_cli
@@ -13,7 +14,6 @@ from rdr_cli import InputError, Parameter
 from rdr_cli.algorithms.base import algorithm
 from rdr_cli.catalog import catalog
 from rdr_cli.core.maps import as_map
-from rdr_cli.core.trial import Trial
 from rdr_cli.problems.recovery import Recovery
 
 PARAMS = {"ambient_dim": 24, "embedding_dim": 12, "sparsity": 3}
@@ -23,8 +23,9 @@ HEADER = "import numpy as np\nfrom rdr_cli import Parameter, algorithm\n"
 
 
 def ask(function, matrix, key=0, operator=False, **changes):
-    problem, linear = Recovery({"mine": algorithm(operator=operator)(function)}), as_map(matrix)
-    return problem.ask(linear, CELL | {"algorithm": "mine"} | changes, Trial((key,), linear))
+    problem = Recovery({"mine": algorithm(operator=operator)(function)})
+    cell = CELL | {"algorithm": "mine", "embedding_dim": matrix.shape[0]} | changes
+    return answer(problem, matrix, cell, (key,))
 
 
 def race(source, algorithms, out=None, **changes):
@@ -206,10 +207,10 @@ def test_no_entries_are_formed_of_a_large_operator(name, monkeypatch):
         LinearOperator((m := np.random.default_rng(0).standard_normal((60, 90))).shape, m.dot, m.T.dot)
     )
     monkeypatch.setattr(linear, "dense", None)
-    cell = CELL | {"ambient_dim": 90, "algorithm": name, "noise": 1e-7}
+    cell = CELL | {"ambient_dim": 90, "embedding_dim": 60, "algorithm": name, "noise": 1e-7}
     problem = catalog().pair("recovery", None)
     assert not problem.needs_entries(cell)
-    assert problem.ask(linear, cell, Trial((), linear)).values["success"]
+    assert answer(problem, linear, cell).values["success"]
 
 
 def test_errors_under_noise_follow_their_predictions():

@@ -43,7 +43,9 @@ def test_projections_against_cvxpy():
     }
     for name, (cell, constraints) in cases.items():
         cp.Problem(cp.Minimize(cp.sum_squares(step - vector)), constraints).solve(cp.CLARABEL)
-        assert make(name).projection(vector, cell) == pytest.approx(step.value @ step.value, abs=1e-4)
+        assert make(name).projection(vector, cell | {"ambient_dim": 9}) == pytest.approx(
+            step.value @ step.value, abs=1e-4
+        )
 
 
 def test_excess_against_cvxpy():

@@ -7,7 +7,7 @@ import pytest
 from support import assert_mean, run
 
 from rdr_cli import predict
-from rdr_cli.theory import cones
+from rdr_cli.norms.l1 import l1_transition
 
 OWN = """
 import cvxpy as cp
@@ -60,6 +60,6 @@ def test_a_fixed_point_gets_a_note_where_its_place_matters(caplog):
 
 def test_a_random_twin_has_the_law_of_l1():
     found = predict("scattered", plugins=["own.py"], ambient_dim=12, embedding_dim=7, samples=400)
-    exact, estimate = cones.l1(12, 3), found["estimates"]["statistical_dimension"]
+    exact, estimate = l1_transition(12, 3), found["estimates"]["statistical_dimension"]
     assert abs(estimate["mean"] - exact.statistical_dimension) < 3 * estimate["stderr"]
     assert abs(found["success_probability"] - exact.probability(7)) < 3 * found["probability_stderr"]

@@ -6,9 +6,9 @@ from scipy.linalg import null_space
 from solver_cases import assert_null, both_solvers, disguises, draw, examples, kinds, mixer, seeds, small
 
 from rdr_cli.solvers import backends, ball_l1
+from rdr_cli.solvers.answers import WarmStart
 from rdr_cli.solvers.ball import centre, embeds_ball, max_on_ball, min_on_ball
 from rdr_cli.solvers.ball_l1 import l1_min_on_ball
-from rdr_cli.solvers.certified import WarmStart
 
 radii = st.sampled_from([0.1, 0.5, 0.9])
 both_norms = pytest.mark.parametrize(("minimise", "order"), [(min_on_ball, 2), (l1_min_on_ball, 1)])

@@ -5,8 +5,8 @@ import pytest
 from scalings import CASES, VERDICTS, tally
 
 from rdr_cli.solvers.evidence import dual_holds, null_weights, within_orthant
-from rdr_cli.solvers.frames import Frame, without_rounded_zeros
 from rdr_cli.solvers.hulls.cone import cone_of, embeds_cone
+from rdr_cli.solvers.preconditioning import Preconditioned, without_rounded_zeros
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -35,10 +35,10 @@ def test_a_term_that_rounding_hides_makes_no_tie():
 
 def test_a_certificate_must_outlast_the_correction_of_its_equations():
     """The dual misses its equation by 1e-6, and mending that moves the other product by 1."""
-    frame, fixed = Frame.scaled(np.array([[1, 1e6], [0, 1]])), np.array([0])
+    form, fixed = Preconditioned.scaled(np.array([[1, 1e6], [0, 1]])), np.array([0])
     for miss, holds in [(0, True), (1e-6, False)]:
         dual = np.array([1 + miss, -1e6 * (1 + miss)])
-        assert dual_holds(frame, dual, fixed, 1.0, lambda products: 1 - np.abs(products)) == holds
+        assert dual_holds(form, dual, fixed, 1.0, lambda products: 1 - np.abs(products)) == holds
 
 
 def test_rounded_zeros_are_found_and_small_entries_kept():

@@ -13,8 +13,8 @@ import scipy.optimize
 import scs
 
 from rdr_cli.core.errors import SolverError
+from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import first_certified
 from rdr_cli.solvers.hulls import wolfe
 from rdr_cli.solvers.hulls.cone import embeds_cone
 from rdr_cli.solvers.hulls.hull import nearest_point
@@ -23,6 +23,7 @@ from rdr_cli.solvers.l1.basis_pursuit import least_l1
 from rdr_cli.solvers.l1.decoding import decodes
 from rdr_cli.solvers.l1.l1_recovery import recovers
 from rdr_cli.solvers.l1.nested_recovery import NestedRecovery
+from rdr_cli.solvers.ladder import first_certified
 
 MATRIX = np.random.default_rng(0).standard_normal((12, 16))
 PROBLEMS = {
@@ -31,8 +32,8 @@ PROBLEMS = {
     "simplex": lambda: nearest_point(MATRIX).value,
     "recovery, sparse": lambda: recovers(MATRIX, np.arange(16) < 4).success,
     "recovery, dense": lambda: recovers(MATRIX, np.arange(16) < 11).success,
-    "nested, row space": lambda: NestedRecovery(MATRIX).succeeds(10, 1.0 * (np.arange(16) < 2)),
-    "nested, null space": lambda: NestedRecovery(MATRIX).succeeds(12, 1.0 * (np.arange(16) < 11)),
+    "nested, row space": lambda: NestedRecovery(MATRIX).succeeds(10, L1(np.arange(16) < 2)),
+    "nested, null space": lambda: NestedRecovery(MATRIX).succeeds(12, L1(np.arange(16) < 11)),
     "decoding": lambda: decodes(MATRIX[:8].T, np.arange(16) < 4).success,
     "lasso": lambda: lasso(MATRIX, MATRIX[:, :4].sum(axis=1), 2).value,
     "basis pursuit": lambda: least_l1(MATRIX, np.ones(16)).value,

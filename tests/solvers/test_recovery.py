@@ -11,17 +11,19 @@ from support import assert_mean, study
 import rdr_cli
 from rdr_cli.catalog import catalog
 from rdr_cli.core.errors import SolverError
+from rdr_cli.core.instance import Workspace
 from rdr_cli.core.maps import as_map
 from rdr_cli.core.parameters import with_defaults
-from rdr_cli.core.trial import Symmetry, Trial, stream
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.trial import Symmetry, Trial
+from rdr_cli.norms.group import Group
+from rdr_cli.norms.l1 import L1
+from rdr_cli.norms.nonnegative_l1 import NonnegativeL1
+from rdr_cli.norms.schatten1 import Schatten1
+from rdr_cli.solvers.any_norm import conic, first_order, krylov
+from rdr_cli.solvers.any_norm.row_space import Iterative, row_spaces
 from rdr_cli.solvers.l1.l1_recovery import recovers
-from rdr_cli.solvers.norms import conic, first_order, krylov
-from rdr_cli.solvers.norms.group import Group
-from rdr_cli.solvers.norms.l1 import L1
-from rdr_cli.solvers.norms.nonnegative_l1 import NonnegativeL1
-from rdr_cli.solvers.norms.row_space import Iterative, row_spaces
-from rdr_cli.solvers.norms.schatten1 import Schatten1
-from rdr_cli.solvers.recovery import Recovery, l1_verdict
+from rdr_cli.solvers.recovery import RecoverySolver
 
 
 def draw(name, rng, rows, columns):
@@ -33,9 +35,13 @@ def sparse(rng, length, count):
     return rng.permutation(np.arange(length) < count) * rng.choice([-1.0, 1.0], length)
 
 
-def quickly(linear, norm):
+def by_first_order(linear, norm):
     space = row_spaces(linear)(linear.shape[0])
     return space and first_order.verdict(space, norm)
+
+
+def l1_verdict(linear, signal):
+    return RecoverySolver(linear).verdict(linear.shape[0], L1(signal))
 
 
 def assert_l1_evidence(linear, signal, verdict):
@@ -59,7 +65,7 @@ def test_l1_verdicts_near_the_boundary_are_those_of_the_exact_solver(name):
         count, rows = [(4, 15), (16, 28), (29, 31)][rng.integers(3)]
         linear, signal = draw(name, rng, rows + rng.integers(-4, 2), 32), sparse(rng, 32, count)
         truth = recovers(linear.dense(), signal).success
-        for verdict in quickly(linear, L1(signal)), first_order.verdict(Iterative(linear), L1(signal)):
+        for verdict in by_first_order(linear, L1(signal)), first_order.verdict(Iterative(linear), L1(signal)):
             if verdict is not None:
                 assert verdict.success == truth
                 assert_l1_evidence(linear, signal, verdict)
@@ -74,7 +80,7 @@ def test_nonnegative_verdicts_are_those_of_the_exact_solver(name):
         count, rows = [(4, 11), (16, 23), (32, 32)][rng.integers(3)]
         linear, signal = draw(name, rng, rows + rng.integers(-4, 1), 32), np.abs(sparse(rng, 32, count))
         space = row_spaces(linear)(linear.shape[0])
-        if verdict := space and first_order.verdict(space, NonnegativeL1(signal, space)):
+        if verdict := space and first_order.verdict(space, NonnegativeL1(signal)):
             assert verdict.success == recovers(linear.dense(), signal, True).success
             verdicts.append(verdict.success)
             if not verdict.success:
@@ -95,14 +101,14 @@ def test_nonnegative_verdicts_are_those_of_the_exact_solver(name):
     ],
 )
 def test_a_tie_is_never_certified(matrix, expected):
-    verdict = quickly(as_map(matrix), L1(np.array([1, 1, 0])))
+    verdict = by_first_order(as_map(matrix), L1(np.array([1, 1, 0])))
     assert (verdict and verdict.success) == expected
 
 
 @pytest.mark.parametrize(
     "solve",
     [
-        lambda matrix, signs: quickly(as_map(matrix), L1(signs)),
+        lambda matrix, signs: by_first_order(as_map(matrix), L1(signs)),
         lambda matrix, signs: first_order.verdict(Iterative(as_map(matrix)), L1(signs)),
         lambda matrix, signs: conic.verdict(matrix, Group(signs[:, None])),
     ],
@@ -170,7 +176,11 @@ def test_curved_norms_agree_with_minimising_them(case, middle):
         measured = linear.dense() @ cp.vec(x - signal, order="C") == 0
         cp.Problem(cp.Minimize(objective(x)), [measured]).solve(cp.CLARABEL)
         verdicts.append(np.abs(x.value - signal).max() < 1e-4)
-        assert quickly(linear, norm).success == conic.verdict(linear.dense(), norm).success == verdicts[-1]
+        assert (
+            by_first_order(linear, norm).success
+            == conic.verdict(linear.dense(), norm).success
+            == verdicts[-1]
+        )
     assert 3 < sum(verdicts) < 15
 
 
@@ -178,9 +188,11 @@ def test_repeated_rows_change_nothing_and_unresolvable_columns_are_refused():
     rng = np.random.default_rng(0)
     matrix, norm = rng.standard_normal((20, 24)), group_case(rng)[1]
     for rows, success in [(7, False), (20, True)]:
-        assert Recovery(as_map(np.tile(matrix[:rows], (2, 1)))).curved(2 * rows, norm).success == success
+        assert (
+            RecoverySolver(as_map(np.tile(matrix[:rows], (2, 1)))).verdict(2 * rows, norm).success == success
+        )
     with pytest.raises(SolverError, match="badly conditioned"):
-        Recovery(as_map(matrix * 2.0 ** (-45 * (np.arange(24) > 4)))).curved(20, norm)
+        RecoverySolver(as_map(matrix * 2.0 ** (-45 * (np.arange(24) > 4)))).verdict(20, norm)
 
 
 def test_solve_takes_groups_rectangles_and_operators():
@@ -223,7 +235,7 @@ def test_a_margin_just_short_of_the_one_aimed_at_is_decided():
     """It is 0.0023, where the solver first aims at 0.0031. No exact solver could take over at this size."""
     key = (0, "partial_dct {}", 77, {"ambient_dim": 65536})
     linear = draw("partial_dct", stream(*key), 32768, 65536).first(24969)
-    signal = Trial(key, linear, symmetry=Symmetry(signed_columns=False)).sparse_signal(65536, 8192)
+    signal = Trial(key, Workspace(linear), symmetry=Symmetry(signed_columns=False)).sparse_signal(65536, 8192)
     verdict = first_order.verdict(row_spaces(linear)(24969), L1(signal), patience=3000)
     assert verdict.success
     assert_l1_evidence(linear, signal, verdict)

@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+from rdr_cli.norms.group import group_transition
+from rdr_cli.norms.l1 import l1_transition
+from rdr_cli.norms.nonnegative_l1 import nonnegative_l1_transition
+from rdr_cli.norms.schatten1 import schatten1_transition
 from rdr_cli.theory import cones
 from rdr_cli.theory.l1_limit import psi, psi_inverse
 from rdr_cli.theory.l1_volumes import l1_volumes
@@ -28,7 +32,7 @@ def test_schatten_share_matches_quadrature(r):
         tail = integrate.quad(lambda u: (u - tau) ** 2 * math.sqrt(4 - u * u) / math.pi, tau, 2)[0]
         return r + (1 - r) * (r * (1 + tau**2) + (1 - r) * tail)
 
-    assert cones.schatten1(100, round(100 * r)).centre / 100**2 == pytest.approx(
+    assert schatten1_transition(100, round(100 * r)).centre / 100**2 == pytest.approx(
         optimize.minimize_scalar(objective, bounds=(0, 2)).fun, abs=1e-8
     )
 
@@ -45,12 +49,12 @@ def test_orthant_is_wendels_formula(dimension):
 def test_reference_values_at_64():
     assert cones.orthant(64, 64).probability(28) == pytest.approx(0.1567515, abs=1e-7)
     assert cones.orthant(64, 64).least_dimension(0.5) == 32
-    law = cones.l1(64, 16)
+    law = l1_transition(64, 16)
     assert law.statistical_dimension == pytest.approx(36.639119, abs=1e-6)
     assert law.centre == pytest.approx(37.302887, abs=1e-6)
     assert law.probability(37) == pytest.approx(0.542001, abs=1e-6)
     assert law.least_dimension(0.95) == 44
-    assert cones.l1(100, 11).probability(36) == pytest.approx(0.637333, abs=1e-6)
+    assert l1_transition(100, 11).probability(36) == pytest.approx(0.637333, abs=1e-6)
 
 
 def test_planar_cones():
@@ -62,7 +66,7 @@ def test_planar_cones():
 
 @pytest.mark.parametrize("sparsity", [1, 2, 30, 700, 1999, 2000])
 def test_l1_volumes_are_stable_at_2000(sparsity):
-    volumes, law = l1_volumes(2000, sparsity), cones.l1(2000, sparsity)
+    volumes, law = l1_volumes(2000, sparsity), l1_transition(2000, sparsity)
     assert volumes[1::2].sum() == pytest.approx(0.5, abs=1e-10)  # Gauss–Bonnet; only the even sum is imposed
     assert 0 <= law.centre - law.statistical_dimension < 1
     assert np.diff(law.probabilities).min() > -1e-11
@@ -72,7 +76,7 @@ def test_l1_volumes_are_stable_at_2000(sparsity):
 
 @pytest.mark.parametrize(("dimension", "sparsity"), [(2, 1), (64, 16), (2000, 1), (2000, 700), (2000, 2000)])
 def test_nonnegative_volumes_obey_gauss_bonnet_and_near_their_limit(dimension, sparsity):
-    volumes, law = l1_volumes(dimension, sparsity, True), cones.nonnegative_l1(dimension, sparsity)
+    volumes, law = l1_volumes(dimension, sparsity, True), nonnegative_l1_transition(dimension, sparsity)
     assert [volumes[::2].sum(), volumes[1::2].sum()] == pytest.approx([0.5, 0.5], abs=1e-10)
     assert 0 <= law.centre - law.statistical_dimension < 1
     variance = volumes @ (np.arange(dimension + 1) - law.statistical_dimension) ** 2
@@ -80,20 +84,20 @@ def test_nonnegative_volumes_obey_gauss_bonnet_and_near_their_limit(dimension, s
 
 
 def test_groups_of_one_are_l1_and_larger_ones_match_monajemis_tables():
-    single, l1 = cones.group(1000, 1, 100), cones.l1(1000, 100)
+    single, l1 = group_transition(1000, 1, 100), l1_transition(1000, 100)
     assert (single.centre, single.variance) == pytest.approx((l1.centre, l1.variance))
     for size, share in [(2, 0.4577), (4, 0.5101), (8, 0.5440)]:
-        law = cones.group(20_000 * size, size, round(10_000 * share))
+        law = group_transition(20_000 * size, size, round(10_000 * share))
         assert law.centre / law.ambient_dim == pytest.approx(0.5, abs=3e-4)
 
 
 def test_a_product_of_half_spaces_is_an_orthant_times_a_subspace():
-    assert cones.l1(3, 3, 3).probabilities == pytest.approx(cones.orthant(6, 2).probabilities, abs=1e-12)
+    assert l1_transition(3, 3, 3).probabilities == pytest.approx(cones.orthant(6, 2).probabilities, abs=1e-12)
 
 
 def test_beyond_2000_the_limit_continues_the_exact_law():
     for exact, limit in [
-        (cones.l1(2000, 200), cones.l1(2001, 200)),
+        (l1_transition(2000, 200), l1_transition(2001, 200)),
         (cones.ball(2000, 0.5), cones.ball(2001, 0.5)),
     ]:
         assert (exact.kind, limit.kind) == ("exact", "limit")

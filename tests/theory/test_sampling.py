@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from rdr_cli.norms.group import Group, group_transition
+from rdr_cli.norms.l1 import L1, l1_transition
+from rdr_cli.norms.schatten1 import Schatten1, schatten1_transition
 from rdr_cli.solvers.hulls.cone import cone_of
-from rdr_cli.solvers.hulls.projection import distance_to_subdifferential_cone, face_of_projection
+from rdr_cli.solvers.hulls.projection import face_of_projection
 from rdr_cli.theory import cones
 from rdr_cli.theory.sampling import sampled_transition
 from rdr_cli.theory.transition import Transition, from_volumes
@@ -20,8 +23,8 @@ def largest_gap(law, probability):
 
 @pytest.mark.parametrize("sparsity", [1, 16, 60, 64])
 def test_norms_alone_give_the_exact_law_of_l1(sparsity):
-    law = by_norms(lambda g: distance_to_subdifferential_cone(g[:sparsity], np.abs(g[sparsity:])), 64)
-    assert largest_gap(law, cones.l1(64, sparsity).probability) < 0.05
+    law = by_norms(L1(np.arange(64) < sparsity).projection, 64)
+    assert largest_gap(law, l1_transition(64, sparsity).probability) < 0.05
     assert law.kind == "estimate" and not law.conservative
 
 
@@ -46,23 +49,14 @@ def test_a_subspace_is_known_by_its_symmetry():
 
 
 def schatten1(rows, rank, columns):
-    def projection(vector):
-        matrix = vector.reshape(rows, columns)
-        diagonal, corner = matrix.diagonal()[:rank], matrix[rank:, rank:]
-        rest = vector @ vector - diagonal @ diagonal - (corner**2).sum()
-        return rest + distance_to_subdifferential_cone(diagonal, np.linalg.svd(corner, compute_uv=False))
-
-    return cones.schatten1(rows, rank, columns), projection
+    return schatten1_transition(rows, rank, columns), Schatten1(
+        np.eye(rows), np.eye(columns), rank
+    ).projection
 
 
 def groups(dimension, size, active):
-    def projection(vector):
-        on, off = np.split(vector.reshape(-1, size), [active])
-        return (on[:, 1:] ** 2).sum() + distance_to_subdifferential_cone(
-            on[:, 0], np.linalg.norm(off, axis=1)
-        )
-
-    return cones.group(dimension, size, active), projection
+    projection = Group(np.outer(np.arange(dimension // size) < active, np.ones(size))).projection
+    return group_transition(dimension, size, active), projection
 
 
 @pytest.mark.parametrize(("formula", "projection"), [schatten1(12, 2, 20), groups(200, 4, 8)])
@@ -72,5 +66,5 @@ def test_the_variance_in_the_limit_is_the_sampled_one(formula, projection):
 
 
 def test_a_large_cone_is_not_sampled():
-    assert by_norms(pytest.fail, 10**6, cones.schatten1(1000, 1)).kind == "limit"
+    assert by_norms(pytest.fail, 10**6, schatten1_transition(1000, 1)).kind == "limit"
     assert by_norms(pytest.fail, 10**6, Transition(10**6, 5000)).conservative

@@ -1,14 +1,16 @@
 """The matrix deviation inequality: widths, the deviation, its tail, and the distortion of distances."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from rdr_cli.companions.deviation.theory import basis_mean, basis_tail
-from rdr_cli.core.arrays import Array, Cell, Size
+from rdr_cli.core.arrays import Cell, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
@@ -30,10 +32,15 @@ class GaussianWidth(SetProblem[Supports]):
     def shape(self, cell: Cell) -> tuple[int, int]:
         return 1, cell["ambient_dim"]
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        set_ = self.set.drawn(trial)
-        vector = set_.aligned(matrix[0], cell, trial)
-        forward, backward = (set_.support(sign * vector, cell) for sign in (1, -1))
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        """Unless the set is rotated, the width is that of one fixed cone, whatever the trial's signal."""
+        instance = super().draw(cell, trial)
+        return instance if self.set.rotated else replace(instance, signal=None)
+
+    def measure(self, instance: Instance) -> Answer:
+        set_ = self.set_of(instance)
+        vector = set_.aligned(instance.matrix[0], instance)
+        forward, backward = (set_.support(sign * vector, instance.cell) for sign in (1, -1))
         return Answer({"width": forward, "complexity": max(forward, backward)})
 
     def theory(self, cell: Cell) -> Theory:
@@ -54,8 +61,9 @@ class Deviation(SetProblem[Deviates]):
         super().check(cell)
         self.set.check_deviation(cell)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        worst = self.set.deviation(matrix, cell)
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
+        worst = self.set.deviation(instance.matrix, cell)
         return Answer(
             {"deviation": worst.value, "deviation_ratio": worst.value / self.set.complexity(cell)},
             worst.evidence(),
@@ -95,9 +103,13 @@ class DeviationTail(SetProblem[Deviates]):
         radius = self.set.keep("radius", cell, lambda: self.set.deviation(zero, cell).value)
         return cell["constant"] * (self.set.complexity(cell) + cell["excess"] * radius)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        key = (len(matrix), *(cell[parameter.name] for parameter in self.set.parameters))
-        worst, level = trial.keep(key, lambda: self.set.deviation(matrix, cell).value), self._level(cell)
+    def measure(self, instance: Instance) -> Answer:
+        matrix, cell = instance.matrix, instance.cell
+        key = (len(matrix), *self.set.settings(cell))
+        worst, level = (
+            instance.workspace.keep(key, lambda: self.set.deviation(matrix, cell).value),
+            self._level(cell),
+        )
         return Answer({"exceeds": worst > level}, {"deviation": worst, "level": level})
 
     def theory(self, cell: Cell) -> Theory:
@@ -124,7 +136,8 @@ class JlDistortion(SetProblem[Distinct]):
         super().check(cell)
         count_pairs(self.set.distinct(cell), cell["ambient_dim"] + cell["embedding_dim"])
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+    def measure(self, instance: Instance) -> Answer:
+        matrix, cell = instance.matrix, instance.cell
         points, distances = self.set.distinct(cell), scipy.spatial.distance.pdist
         before = self.set.keep("distances", cell, lambda: distances(points))
         ratios = distances(points @ matrix.T) / before / math.sqrt(divisor(matrix, cell))

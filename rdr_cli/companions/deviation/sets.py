@@ -6,12 +6,12 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import length
 from rdr_cli.core.parameters import SPARSITY, ParameterError
 from rdr_cli.core.records import Curve, Theory
 from rdr_cli.sets.abilities import Deviates, Supports
-from rdr_cli.solvers.certified import Optimum
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.solvers.enumeration import count_subsets, enumerable
-from rdr_cli.solvers.linear import length
 from rdr_cli.solvers.sparse_eigenvalues import exact_extremes
 from rdr_cli.theory import widths
 

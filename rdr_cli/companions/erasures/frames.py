@@ -5,12 +5,12 @@ import math
 from rdr_cli.companions.erasures import nerf
 from rdr_cli.companions.erasures.norms import ERASURE_RATIO, ROWS
 from rdr_cli.companions.erasures.solvers import condition_enumerable, erased_rows, worst_condition
-from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.arrays import Cell
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import AMBIENT_DIM, Parameter, ParameterError
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
-from rdr_cli.core.trial import Trial
+from rdr_cli.core.tolerances import RANK
 from rdr_cli.problems.base import Problem
-from rdr_cli.solvers.tolerances import RANK
 
 _NU = Parameter("nu", float, "Exponent of the failure probability ν", default=0.1, above=0)
 _SINGULAR = Measure("singular", "Probability of a singular erasure being found", binary=True)
@@ -39,12 +39,15 @@ class ErasedCondition(Problem):
             message = f"erasure_ratio leaves {kept} rows, fewer than ambient_dim = {cell['ambient_dim']}"
             raise ParameterError("erasure_ratio", message)
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if self._exact(cell) else (self.reports[0].lower_bound(), _SINGULAR)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        worst = worst_condition(matrix, self._erased(cell), self._exact(cell), trial.rng("search"))
-        values = {self.measures(cell)[0].name: worst.value, _SINGULAR.name: worst.value >= 1 / RANK}
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
+        worst = worst_condition(
+            instance.matrix, self._erased(cell), self._exact(cell), instance.rng("search")
+        )
+        values = {self.reported(cell)[0].name: worst.value, _SINGULAR.name: worst.value >= 1 / RANK}
         return Answer(values, {"rows_kept": worst.point + 1})
 
     def theory(self, cell: Cell) -> Theory:
@@ -88,8 +91,8 @@ class NerfBound(Problem):
             message = f"redundancy {cell['redundancy']:g} is too small: the bound passes 1e300"
             raise ParameterError("redundancy", message)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return Answer(dict(zip(self._order, nerf.constants(*self._arguments(cell)), strict=True)))
+    def measure(self, instance: Instance) -> Answer:
+        return Answer(dict(zip(self._order, nerf.constants(*self._arguments(instance.cell)), strict=True)))
 
     def theory(self, cell: Cell) -> Theory:
         values = zip(self._order, nerf.printed(*self._arguments(cell)), strict=True)

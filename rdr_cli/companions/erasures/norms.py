@@ -9,13 +9,14 @@ import numpy as np
 from rdr_cli.companions.erasures import solvers, theory
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import column_norms, length, magnitude
 from rdr_cli.core.parameters import AMBIENT_DIM, SPARSITY, Parameter, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import Problem, SetProblem, require_length
 from rdr_cli.problems.lengths import check_sparse_search, count_pairs
 from rdr_cli.sets.abilities import Distinct
-from rdr_cli.solvers.linear import column_norms, length, magnitude
 
 ROWS = count("rows", "Rows m")
 ERASURE_RATIO = Parameter("erasure_ratio", float, "Erasure ratio β", low=0, below=1)
@@ -48,7 +49,7 @@ class _Erased(Problem):
         least, largest, whole = sums
         rows, kept = cell["rows"], cell["rows"] - self.erased(cell)
         values = (least / rows, whole / rows, least / kept, largest / kept)
-        return Answer({m.name: float(value) for m, value in zip(self.measures(cell), values, strict=True)})
+        return Answer({m.name: float(value) for m, value in zip(self.reported(cell), values, strict=True)})
 
     def limits(self, cell: Cell, label: str, kind: Literal["limit", "guide"]) -> Theory:
         values = theory.gaussian_limits(self.erased(cell) / cell["rows"])
@@ -66,10 +67,14 @@ class _Erased(Problem):
 
 
 class _OneVector(_Erased):
-    def image(self, matrix: Array, cell: Cell, trial: Trial) -> Array:
-        vector = trial.sparse_signal(cell["ambient_dim"], cell["sparsity"] or cell["ambient_dim"])
-        vector = vector / magnitude(vector)
-        return matrix @ vector / length(vector)
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        size = cell["ambient_dim"]
+        return self.instance(cell, trial, signal=trial.sparse_signal(size, cell["sparsity"] or size))
+
+    def image(self, instance: Instance) -> Array:
+        """That of the unit vector along the signal."""
+        vector = instance.signal / magnitude(instance.signal)
+        return instance.matrix @ vector / length(vector)
 
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         require_length(signal, shape[1], "column")
@@ -84,8 +89,9 @@ class ErasedNorm(_OneVector):
     name = "erased_norm"
     own_parameters = (ROWS, AMBIENT_DIM, ERASURE_RATIO, replace(SPARSITY, default=None))
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return self.extremes(solvers.extreme_sums(self.image(matrix, cell, trial), self.erased(cell)), cell)
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
+        return self.extremes(solvers.extreme_sums(self.image(instance), self.erased(cell)), cell)
 
     def theory(self, cell: Cell) -> Theory:
         return self.limits(cell, "Gaussian", "limit")
@@ -108,8 +114,9 @@ class ErasureTolerance(_OneVector):
     )
     main_axes = ("distortion",)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        uniform, kept = solvers.tolerated_erasures(self.image(matrix, cell, trial), cell["distortion"])
+    def measure(self, instance: Instance) -> Answer:
+        matrix = instance.matrix
+        uniform, kept = solvers.tolerated_erasures(self.image(instance), instance.cell["distortion"])
         ratios = {"ratio_uniform": max(uniform, 0) / len(matrix), "ratio_kept": max(kept, 0) / len(matrix)}
         return Answer(ratios | {"within": uniform >= 0})
 
@@ -135,9 +142,10 @@ class RobustJl(_Erased, SetProblem[Distinct]):
         super().check(cell)
         count_pairs(self.set.distinct(cell), cell["rows"] + cell["ambient_dim"], _SORT_WORK)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
         points = self.set.distinct(cell)
-        images, sums = points @ matrix.T, []
+        images, sums = points @ instance.matrix.T, []
         for first in range(1, len(points)):
             distances = column_norms((points[:first] - points[first]).T)
             sums.append(
@@ -166,14 +174,16 @@ class StrongRip(_Erased):
         super().check(cell)
         check_sparse_search(cell, self._exact(cell))
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         if self._exact(cell):
             return _EXTREMES
         return tuple(m.upper_bound() if m.name.startswith("min") else m.lower_bound() for m in _EXTREMES)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
         return self.extremes(
-            solvers.strong_rip_sums(matrix, cell["sparsity"], self.erased(cell), self._exact(cell)), cell
+            solvers.strong_rip_sums(instance.matrix, cell["sparsity"], self.erased(cell), self._exact(cell)),
+            cell,
         )
 
     def theory(self, cell: Cell) -> Theory:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.certified import Optimum
+from rdr_cli.core.linear import folded
+from rdr_cli.core.tolerances import RANK, TIE
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.solvers.enumeration import count_subsets, enumerable, subsets
-from rdr_cli.solvers.linear import folded
 from rdr_cli.solvers.sparse_eigenvalues import exact_extremes, searched_extreme
-from rdr_cli.solvers.tolerances import RANK, TIE
 
 _STARTS, _ROUNDS = 3, 30  # of an alternating search; it usually settles within ten rounds
 _SEARCH_WORK = 3e10  # operations, a few seconds' worth; a large matrix gets fewer rounds

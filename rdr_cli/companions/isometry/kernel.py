@@ -4,11 +4,11 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
-from rdr_cli.solvers.certified import Optimum
+from rdr_cli.core.linear import column_norms, length, row_space
+from rdr_cli.core.tolerances import TIE
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.solvers.enumeration import count_subsets, enumerable, subsets
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
-from rdr_cli.solvers.linear import column_norms, length, row_space
-from rdr_cli.solvers.tolerances import TIE
 
 LARGEST_SEARCH = 300  # columns; the search solves a dozen linear programs
 _STARTS, _STEPS = 4, 3

@@ -8,6 +8,8 @@ import numpy as np
 from rdr_cli.companions.isometry import kernel
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import length, magnitude
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, SPARSITY, Parameter, ParameterError
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
@@ -15,7 +17,6 @@ from rdr_cli.problems.base import Problem, require_length
 from rdr_cli.problems.lengths import DIVISOR, check_sparse_search, divisor
 from rdr_cli.solvers.enumeration import count_subsets, enumerable
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
-from rdr_cli.solvers.linear import length, magnitude
 from rdr_cli.solvers.sparse_eigenvalues import exact_extremes, searched_extreme
 from rdr_cli.theory.widths import sparse_width
 
@@ -37,10 +38,11 @@ class RipConstant(Problem):
         super().check(cell)
         check_sparse_search(cell, self._exact(cell))
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if self._exact(cell) else (self.reports[0].lower_bound(),)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
+    def measure(self, instance: Instance) -> Answer:
+        matrix, cell = instance.matrix, instance.cell
         gram, sparsity = matrix.T @ matrix / divisor(matrix, cell), cell["sparsity"]
         if self._exact(cell):
             extremes = list(exact_extremes(gram, sparsity))
@@ -48,7 +50,7 @@ class RipConstant(Problem):
             extremes = [searched_extreme(gram, sparsity, largest) for largest in (False, True)]
         worst = max(extremes, key=lambda found: abs(found.value - 1))
         evidence = {"smallest_eigenvalue": extremes[0].value, "largest_eigenvalue": extremes[1].value}
-        return Answer({self.measures(cell)[0].name: abs(worst.value - 1)}, evidence | worst.evidence())
+        return Answer({self.reported(cell)[0].name: abs(worst.value - 1)}, evidence | worst.evidence())
 
     def theory(self, cell: Cell) -> Theory:
         if cell["divisor"] != "rows":
@@ -81,13 +83,14 @@ class KernelDiameter(Problem):
             )
             raise ParameterError("ambient_dim", message)
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if self._exact(cell) else (self.reports[0].lower_bound(),)
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        found = kernel.kernel_radius(matrix, self._exact(cell), trial.solver)
+    def measure(self, instance: Instance) -> Answer:
+        cell = instance.cell
+        found = kernel.kernel_radius(instance.matrix, self._exact(cell), instance.solver)
         return Answer(
-            {self.measures(cell)[0].name: 2 * found.value},
+            {self.reported(cell)[0].name: 2 * found.value},
             {"radius": found.value, "null_vector": found.point},
         )
 
@@ -110,25 +113,32 @@ class ApproximateReconstruction(KernelDiameter):
     )
     reports = (_ERROR, _DIAMETER, _SHARE)
 
-    def measures(self, cell: Cell) -> tuple[Measure, ...]:
+    def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if self._exact(cell) else (_ERROR, _DIAMETER.lower_bound(), _SHARE.upper_bound())
 
-    def _signal(self, cell: Cell, trial: Trial) -> Array:
-        if trial.signal is not None:
-            return trial.signal / magnitude(trial.signal)
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
         rng, dimension = trial.rng("signal"), cell["ambient_dim"]
-        return rng.choice([-1, 1], dimension) * (1.0 + rng.permutation(dimension)) ** (-1 / cell["weak_norm"])
-
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        signal = self._signal(cell, trial)
-        signal = signal / np.abs(signal).sum()
-        radius = trial.keep(
-            len(matrix), lambda: kernel.kernel_radius(matrix, self._exact(cell), trial.solver).value
+        signal = rng.choice([-1, 1], dimension) * (1.0 + rng.permutation(dimension)) ** (
+            -1 / cell["weak_norm"]
         )
-        point = least_l1(matrix, signal, trial.solver).point
+        return self.instance(cell, trial, signal=signal / np.abs(signal).sum())
+
+    def from_arrays(self, cell: Cell, trial: Trial, signal: Array | None) -> Instance:
+        if signal is not None:
+            signal = signal / magnitude(signal)
+            signal /= np.abs(signal).sum()
+        return super().from_arrays(cell, trial, signal)
+
+    def measure(self, instance: Instance) -> Answer:
+        matrix, cell = instance.matrix, instance.cell
+        signal = instance.signal
+        radius = instance.workspace.keep(
+            len(matrix), lambda: kernel.kernel_radius(matrix, self._exact(cell), instance.solver).value
+        )
+        point = least_l1(matrix, signal, instance.solver).point
         error = length(point - signal)
         values = (error, 2 * radius, error / (2 * radius) if radius else 0.0)
-        return Answer({m.name: v for m, v in zip(self.measures(cell), values, strict=True)}, {"point": point})
+        return Answer({m.name: v for m, v in zip(self.reported(cell), values, strict=True)}, {"point": point})
 
     def theory(self, cell: Cell) -> Theory:
         law = Curve("scaling", "$\\|t\\|_{p,\\infty}(\\ln(eD/d)/d)^{1/p - 1/2}$", "scaling", _ERROR.name)

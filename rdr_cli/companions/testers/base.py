@@ -1,10 +1,12 @@
 """What the testers of Barman, Bhattacharyya and Ghoshal share: the random matrix holds their queries."""
 
+from dataclasses import replace
 from typing import Any
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.instance import Instance, Workspace
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.core.maps import LinearMap
+from rdr_cli.core.maps import Dense
 from rdr_cli.core.parameters import Parameter, count
 from rdr_cli.core.records import Answer, Measure
 from rdr_cli.core.trial import Trial
@@ -30,20 +32,26 @@ class Tester(Problem):
     def complete(self, cell: Cell) -> Cell:
         return {**cell, **{name: value for name, value in self.defaults(cell).items() if cell[name] is None}}
 
-    def data(self, cell: Cell, trial: Trial) -> Array:
+    def data(self, cell: Cell) -> Array:
+        """The data under test, which are the same in every trial."""
         raise NotImplementedError
 
-    def test(self, queries: Array, data: Array, cell: Cell, trial: Trial) -> Answer:
+    def on_data(self, cell: Cell, trial: Trial, data: Array) -> Instance:
+        """The instance that tests these data with the trial's queries."""
         raise NotImplementedError
 
-    def measure(self, matrix: Array, cell: Cell, trial: Trial) -> Answer:
-        return self.test(matrix, self.data(cell, trial), cell, trial)
+    def draw(self, cell: Cell, trial: Trial) -> Instance:
+        return self.on_data(cell, trial, self.data(cell))
 
-    def solve(self, linear: LinearMap, cell: Cell, trial: Trial) -> Answer:
+    def from_arrays(self, cell: Cell, trial: Trial, signal: Array | None) -> Instance:
         check_matrix_size(*self.shape(cell), "the sketch (see sketch_size)")
-        answer = self.test(
-            trial.rng("queries").standard_normal(self.shape(cell)), linear.dense(), cell, trial
-        )
-        return Answer(
-            answer.values, answer.evidence | {name: cell[name] for name in ("sketch_size", "threshold")}
-        )
+        queries, given = Dense(trial.rng("queries").standard_normal(self.shape(cell))), trial.workspace
+        instance = self.on_data(cell, Trial(trial.key, Workspace(queries, given.solver)), given.map.dense())
+        return instance if signal is None else replace(instance, signal=signal)
+
+    def test(self, instance: Instance) -> Answer:
+        raise NotImplementedError
+
+    def measure(self, instance: Instance) -> Answer:
+        answer, settings = self.test(instance), {n: instance.cell[n] for n in ("sketch_size", "threshold")}
+        return Answer(answer.values, answer.evidence | settings)

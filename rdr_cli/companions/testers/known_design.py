@@ -19,17 +19,19 @@ from rdr_cli.companions.testers.base import (
 from rdr_cli.companions.testers.theory import known_design_rows
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import column_norms, folded, length, product
 from rdr_cli.core.parameters import AMBIENT_DIM, Parameter, ParameterError, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
-from rdr_cli.core.trial import Trial, stream
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.tolerances import TIE
+from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import require_length
-from rdr_cli.solvers.certified import Optimum
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.solvers.hulls.cone import Cone
 from rdr_cli.solvers.hulls.lasso import constrained_fit
 from rdr_cli.solvers.hulls.projection import project_on_cone
-from rdr_cli.solvers.linear import column_norms, folded, length, product
-from rdr_cli.solvers.tolerances import TIE
 
 _SAMPLES = 1000  # projections behind the predicted transition: δ to about 0.2
 
@@ -80,14 +82,12 @@ class KnownDesignTester(Tester):
         if cell["offset"] and cell["ambient_dim"] == 1:
             raise ParameterError("offset", "an offset needs ambient_dim of 2 or more")
 
-    def data(self, cell: Cell, trial: Trial | None = None) -> Array:
+    def data(self, cell: Cell) -> Array:
         shape = (cell["ambient_dim"], cell["atoms"])
         design = np.eye(*shape) if shape[1] <= shape[0] else stream("design").standard_normal(shape)
         return design / column_norms(design)
 
-    def input(self, design: Array, cell: Cell, signal: Array | None = None) -> Array:
-        if signal is not None:
-            return signal
+    def input(self, design: Array, cell: Cell) -> Array:
         image = design[:, : cell["input_sparsity"]].sum(axis=1) / math.sqrt(cell["input_sparsity"])
         if not cell["offset"]:
             return image
@@ -97,15 +97,19 @@ class KnownDesignTester(Tester):
         ]
         return image + cell["offset"] * away
 
-    def fit(self, queries: Array, design: Array, cell: Cell, trial: Trial, radius: float) -> Optimum:
-        """min ‖F(Az − y)‖ over ‖z‖₁ ≤ radius, with F the queries over √n."""
-        sketch = trial.keep(len(queries), lambda: folded(queries)) / math.sqrt(cell["sketch_size"])
-        image = product(sketch, self.input(design, cell, trial.signal))
-        return constrained_fit(product(sketch, design), image, radius, trial.solver)
+    def on_data(self, cell: Cell, trial: Trial, data: Array) -> Instance:
+        return self.instance(cell, trial, signal=self.input(data, cell), arrays={"design": data})
 
-    def test(self, queries: Array, data: Array, cell: Cell, trial: Trial) -> Answer:
-        fit = self.fit(queries, data, cell, trial, cell["threshold"])
-        accepted = fit.value <= TIE * cell["threshold"] * column_norms(data).max()
+    def fit(self, instance: Instance, radius: float) -> Optimum:
+        """min ‖F(Az − y)‖ over ‖z‖₁ ≤ radius, with F the queries over √n."""
+        rows = instance.cell["sketch_size"]
+        sketch = instance.workspace.keep(rows, lambda: folded(instance.matrix)) / math.sqrt(rows)
+        design, image = (product(sketch, each) for each in (instance.arrays["design"], instance.signal))
+        return constrained_fit(design, image, radius, instance.solver)
+
+    def test(self, instance: Instance) -> Answer:
+        fit = self.fit(instance, radius := instance.cell["threshold"])
+        accepted = fit.value <= TIE * radius * column_norms(instance.arrays["design"]).max()
         return Answer({ACCEPTED.name: accepted}, {"residual": fit.value, "point": fit.point})
 
     def theory(self, cell: Cell) -> Theory:
@@ -148,8 +152,9 @@ class TolerantKnownDesignTester(KnownDesignTester):
     def defaults(self, cell: Cell) -> dict[str, Any]:
         return super().defaults(cell) | {"threshold": 2 * cell["distortion"]}
 
-    def test(self, queries: Array, data: Array, cell: Cell, trial: Trial) -> Answer:
-        fit = self.fit(queries, data, cell, trial, math.sqrt(cell["sparsity"]))
+    def test(self, instance: Instance) -> Answer:
+        cell = instance.cell
+        fit = self.fit(instance, math.sqrt(cell["sparsity"]))
         return Answer(
             {ACCEPTED.name: fit.value <= cell["threshold"], "residual": fit.value}, {"point": fit.point}
         )

@@ -17,12 +17,13 @@ from rdr_cli.companions.testers.base import (
     Tester,
 )
 from rdr_cli.core.arrays import Array, Cell, Size
+from rdr_cli.core.instance import Instance
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import column_norms, folded
 from rdr_cli.core.parameters import AMBIENT_DIM, ParameterError, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
 from rdr_cli.sets.finite import RandomPoints
-from rdr_cli.solvers.linear import column_norms, folded
 
 _WIDTH = Measure("width_estimate", "Estimated width")
 
@@ -47,8 +48,11 @@ class _WidthTester(Tester):
         self.inputs.check(cell)
         check_matrix_size(cell["count"], cell["sketch_size"], "the answers to the queries")
 
-    def data(self, cell: Cell, trial: Trial) -> Array:
+    def data(self, cell: Cell) -> Array:
         return self.inputs.members(cell)
+
+    def on_data(self, cell: Cell, trial: Trial, data: Array) -> Instance:
+        return self.instance(cell, trial, arrays={"points": data})
 
     def width(self, queries: Array, data: Array, cell: Cell) -> float:
         return float(np.median((data @ queries[: cell["sketch_size"]].T).max(axis=0)))
@@ -80,7 +84,8 @@ class DimensionalityTester(_WidthTester):
         queries = theory.width_queries(cell["failure_probability"])
         return {"sketch_size": queries, "threshold": 2 * math.sqrt(cell["tested_rank"])}
 
-    def test(self, queries: Array, data: Array, cell: Cell, trial: Trial) -> Answer:
+    def test(self, instance: Instance) -> Answer:
+        queries, data, cell = instance.matrix, instance.arrays["points"], instance.cell
         width = self.width(queries, data, cell)
         evidence = {"largest_norm": column_norms(data.T).max()}  # the guarantee is for norms of 1
         return Answer({ACCEPTED.name: width <= cell["threshold"], _WIDTH.name: width}, evidence)
@@ -123,9 +128,10 @@ class UnknownDesignTester(_WidthTester):
             distortion
         )
 
-    def test(self, queries: Array, data: Array, cell: Cell, trial: Trial) -> Answer:
+    def test(self, instance: Instance) -> Answer:
+        queries, data, cell = instance.matrix, instance.arrays["points"], instance.cell
         width = self.width(queries, data, cell)
-        sketch = trial.keep(cell["sketch_size"], lambda: folded(queries[cell["sketch_size"] :]))
+        sketch = instance.workspace.keep(cell["sketch_size"], lambda: folded(queries[cell["sketch_size"] :]))
         norms = column_norms(sketch @ data.T) / math.sqrt(cell["norm_queries"])
         norms_pass = bool(np.abs(norms - 1).max() <= 1.5 * cell["distortion"])
         values = {

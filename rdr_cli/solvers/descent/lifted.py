@@ -16,12 +16,12 @@ import scipy
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import column_norms, dependence, largest, length, magnitude, nonzero, product
+from rdr_cli.core.tolerances import INTERIOR_POINT_GAP, RANK, SAMPLED_GAP, TIE
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.backends import conic_program
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.frames import Frame, echelon
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone
-from rdr_cli.solvers.linear import column_norms, dependence, largest, length, magnitude, nonzero, product
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, RANK, SAMPLED_GAP, TIE
+from rdr_cli.solvers.preconditioning import Preconditioned, echelon
 
 _MOST_EXACT = 600  # rows and unknowns; beyond this, a sparse conic program is much the faster
 
@@ -67,9 +67,9 @@ class Lifted:
 
     def descent(self, matrix: Array) -> Array | None:
         """A unit null vector that keeps the strict rows clearly positive, if there is one."""
-        frame, _, into = self._null_space(matrix)
+        form, _, into = self._null_space(matrix)
         unit = -scipy.sparse.eye_array(self.dimension + 1, self.rows.shape[1], k=-1)
-        step, depth, _ = self._deepest(frame, self.strict, unit, "norm")
+        step, depth, _ = self._deepest(form, self.strict, unit, "norm")
         if depth <= INTERIOR_POINT_GAP:
             return None
         step = into(step)
@@ -78,7 +78,7 @@ class Lifted:
         return step[: self.dimension]
 
     def _by_conic_program(self, matrix: Array) -> Verdict:
-        frame, pivots, into = self._null_space(matrix)
+        form, pivots, into = self._null_space(matrix)
         basis = into(np.eye(self.rows.shape[1])[:, np.setdiff1d(np.arange(self.rows.shape[1]), pivots)])
         sizes = nonzero(column_norms(abs(self.rows) @ np.abs(basis)))
         images = self.rows @ basis / sizes
@@ -89,7 +89,7 @@ class Lifted:
         def judge(step: Array, dual: Array) -> Verdict | None:
             dual = dual - span @ (span.T @ dual)
             if self._depth(dual) > TIE * magnitude(dual) and length(dual) > TIE:
-                weights = frame.dual((dual @ self.rows)[pivots])
+                weights = form.dual((dual @ self.rows)[pivots])
                 return Verdict(True, certificate=weights[len(weights) - len(matrix) :])
             image = self.rows @ step
             inside = image.any() and self._depth(image) >= -INTERIOR_POINT_GAP * magnitude(image)
@@ -98,34 +98,36 @@ class Lifted:
         # The centre's two parts settle the cases in which the program below has no solution.
         along = basis @ (np.linalg.solve(factor, span.T @ self.centre) / sizes)
         if (found := judge(into(along), self.centre)) is None:
-            step, depth, dual = self._deepest(frame, self.centre, (self.centre @ self.rows)[None], "zero")
+            step, depth, dual = self._deepest(form, self.centre, (self.centre @ self.rows)[None], "zero")
             found = judge(into(step), dual - depth * self.centre)
         if found is None:
             raise SolverError("descent cone: no answer passed its check")
         return found
 
-    def _null_space(self, matrix: Array) -> tuple[Frame, list[int], Any]:
+    def _null_space(self, matrix: Array) -> tuple[Preconditioned, list[int], Any]:
         """The echelon form of the equations, its pivots, and a map that makes a nearly null vector null."""
         equations = self.rows[np.flatnonzero(self.equal)].toarray()
-        frame, pivots = echelon(np.vstack([equations, _padded(matrix, self.rows.shape[1])]))
+        form, pivots = echelon(np.vstack([equations, _padded(matrix, self.rows.shape[1])]))
 
         def into(vector: Array) -> Array:
             vector = vector.copy()
             vector[pivots] = 0
-            vector[pivots] = -product(frame.rows, vector)
+            vector[pivots] = -product(form.rows, vector)
             return vector
 
-        return frame, pivots, into
+        return form, pivots, into
 
-    def _deepest(self, frame: Frame, push: Array, scale: Any, kind: str) -> tuple[Array, float, Array]:
+    def _deepest(
+        self, form: Preconditioned, push: Array, scale: Any, kind: str
+    ) -> tuple[Array, float, Array]:
         """A null z, the largest t with Sz − t·push in K, and the dual; e₁ − scale·z is in a `kind` cone."""
         kept, sparse = np.flatnonzero(~self.equal), scipy.sparse.csr_array
         rows = scipy.sparse.block_array(
-            [[-self.rows[kept], sparse(push[kept, None])], [sparse(frame.rows), None], [sparse(scale), None]]
+            [[-self.rows[kept], sparse(push[kept, None])], [sparse(form.rows), None], [sparse(scale), None]]
         )
         cones = [
             *(c for c in self.cones if c[0] != "zero"),
-            ("zero", len(frame.rows)),
+            ("zero", len(form.rows)),
             (kind, scale.shape[0]),
         ]
         offsets = np.eye(1, rows.shape[0], rows.shape[0] - scale.shape[0])[0]

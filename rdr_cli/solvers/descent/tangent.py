@@ -16,9 +16,9 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.linear import largest, length, magnitude, nonzero
+from rdr_cli.core.tolerances import DOUBTFUL, ROUNDING, TIE
 from rdr_cli.solvers.descent.lifted import Lifted, triangle
-from rdr_cli.solvers.linear import largest, length, magnitude, nonzero
-from rdr_cli.solvers.tolerances import DOUBTFUL, ROUNDING, TIE
 
 Function = Callable[[Any], Any]
 """From a CVXPY vector to a convex scalar expression."""

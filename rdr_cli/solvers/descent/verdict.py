@@ -6,12 +6,12 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, SolverError
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.core.linear import column_norms
+from rdr_cli.core.tolerances import SUSPECT_PIVOT
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.descent.lifted import Lifted
 from rdr_cli.solvers.descent.tangent import Function, Tangent
-from rdr_cli.solvers.frames import Frame, without_rounded_zeros
-from rdr_cli.solvers.linear import column_norms
-from rdr_cli.solvers.tolerances import SUSPECT_PIVOT
+from rdr_cli.solvers.preconditioning import Preconditioned, without_rounded_zeros
 
 
 class Descent:
@@ -56,5 +56,5 @@ class Descent:
 
 def _even(matrix: Array) -> bool:
     """Whether the columns are of like size, so that a slope within a conic solver's accuracy is a tie."""
-    norms = column_norms(Frame.scaled(matrix).rows)
+    norms = column_norms(Preconditioned.scaled(matrix).rows)
     return bool(norms.min(where=norms > 0, initial=np.inf) >= SUSPECT_PIVOT * norms.max())

@@ -6,18 +6,18 @@ span's image projected out, the origin is outside the convex hull of the generat
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Ladder, Verdict, WarmStart, in_any_frame
-from rdr_cli.solvers.evidence import dual_holds, null_weights, within_orthant
-from rdr_cli.solvers.frames import Frame, echelon, null_basis, without_rounded_zeros
+from rdr_cli.core.linear import column_norms, dependence, length, nonzero, product
+from rdr_cli.core.tolerances import ROUNDING, TIE
+from rdr_cli.solvers import backends, certify
+from rdr_cli.solvers.answers import Verdict, WarmStart
 from rdr_cli.solvers.hulls import hull
-from rdr_cli.solvers.linear import column_norms, dependence, length, nonzero, product
-from rdr_cli.solvers.tolerances import ROUNDING, TIE
+from rdr_cli.solvers.ladder import Methods, null_space_verdict
+from rdr_cli.solvers.preconditioning import Preconditioned, echelon, null_basis, without_rounded_zeros
 
 
 @dataclass(frozen=True)
@@ -48,40 +48,27 @@ def embeds_cone(
     spanning = None if cone is None else np.hstack([cone.generators, cone.lineality])
     lines = np.arange(count, count if spanning is None else spanning.shape[1])
 
-    def quickly(balanced: Array) -> Verdict | None:
-        image = _Image(balanced, cone, ROUNDING)
+    def by_daqp(form: Preconditioned) -> Verdict | None:
+        image = _Image(form, cone)
         if image.points.size == 0 or image.lost_line() is not None:
             return None
-        return hull.by_daqp(image.points, image.judge, WarmStart())
+        return hull.by_daqp(image.points, image.proposal, WarmStart())
 
-    def carefully(rows: Array) -> Ladder:
-        image = _Image(rows, cone, TIE)
-        plain = backends.as_linear_program(
-            lambda name: image.judge(*hull.by_linear_program(image.points, name))
-        )
-        if count == 0 or len(rows) == 0:
+    def methods(form: Preconditioned) -> Methods:
+        image = _Image(form, cone)
+        if count == 0 or len(form.rows) == 0:
             return [image.by_counting], [image.by_counting]
-        return [image.lost_line, *hull.fast_methods(image.points, image.judge, None)], [
-            image.lost_line,
-            *plain,
-        ]
-
-    def room(weights: Array) -> Array | None:
-        weights = weights.copy()
-        weights[lines] = np.inf
-        return within_orthant(weights)
-
-    def confirm(frame: Frame, verdict: Verdict) -> Verdict | None:
-        if verdict.certificate is not None:
-            return (
-                verdict if dual_holds(frame, verdict.certificate, lines, 0.0, np.positive, spanning) else None
-            )
-        if (weights := null_weights(frame.matrix, verdict.evidence()["null_vector"], room, spanning)) is None:
-            return None
-        return Verdict(False, null_vector=weights if spanning is None else product(spanning, weights))
+        plain = backends.as_linear_program(
+            lambda name: image.proposal(*hull.by_linear_program(image.points, name))
+        )
+        fast = hull.fast_methods(image.points, image.proposal, None)
+        return [image.lost_line, *fast], [image.lost_line, *plain]
 
     matrix = without_rounded_zeros(matrix) if rounded else matrix
-    return in_any_frame("embedding of a cone", matrix, solver, quickly, carefully, confirm)
+    check = partial(certify.cone, spanning, lines)
+    return null_space_verdict(
+        "embedding of a cone", matrix, solver, lambda form: [partial(by_daqp, form)], methods, check
+    )
 
 
 class _Image:
@@ -90,8 +77,8 @@ class _Image:
     Its failures hold the weights of the generators and of the lines, in place of the null vector.
     """
 
-    def __init__(self, matrix: Array, cone: Cone | None, null: float) -> None:
-        self.cone, self.null = cone, null
+    def __init__(self, form: Preconditioned, cone: Cone | None) -> None:
+        self.cone, self.zero, matrix = cone, form.zero, form.rows
         norms = column_norms(matrix)
         if cone is None:
             self.sizes = nonzero(norms)
@@ -126,9 +113,10 @@ class _Image:
         along *= np.abs(along) > ROUNDING
         return Verdict(False, null_vector=np.append(weights / self.sizes, along / self.line_sizes))
 
-    def judge(self, weights: Array, direction: Array) -> Verdict | None:
+    def proposal(self, weights: Array, direction: Array) -> Verdict | None:
+        """What a point of the images' hull and a normal suggest; None if the point is not the nearest."""
         distance = length(self.points @ weights)
-        if distance <= self.null:
+        if distance <= self.zero:
             return self.failure(weights)
         if self.cone is not None:
             direction = direction - self.span @ (self.span.T @ direction)

@@ -12,12 +12,13 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.linear import column_norms, largest, length, magnitude, nonzero
+from rdr_cli.core.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUND_OFF, ROUNDING, TIE
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Method, Optimum, WarmStart, first_certified
+from rdr_cli.solvers.answers import Optimum, WarmStart
 from rdr_cli.solvers.evidence import brackets, null_weights, within_orthant
 from rdr_cli.solvers.hulls.wolfe import nearest_to
-from rdr_cli.solvers.linear import column_norms, largest, length, magnitude, nonzero
-from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUND_OFF, ROUNDING, TIE
+from rdr_cli.solvers.ladder import Method, first_certified
 
 T = TypeVar("T")
 Judge = Callable[[Array, Array], T | None]

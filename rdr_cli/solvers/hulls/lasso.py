@@ -8,14 +8,8 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import square_fits
-from rdr_cli.solvers.certified import Optimum, WarmStart, first_certified
-from rdr_cli.solvers.evidence import cleaned
-from rdr_cli.solvers.frames import echelon
-from rdr_cli.solvers.hulls.hull import nearest_point
-from rdr_cli.solvers.hulls.wolfe import nearest_to
-from rdr_cli.solvers.l1.basis_pursuit import least_l1
-from rdr_cli.solvers.linear import graded_svd, largest, length, magnitude, product, solve_gram
-from rdr_cli.solvers.tolerances import (
+from rdr_cli.core.linear import graded_svd, largest, length, magnitude, product, solve_gram
+from rdr_cli.core.tolerances import (
     ACTIVE,
     ACTIVE_SET_GAP,
     ROUND_OFF,
@@ -24,6 +18,13 @@ from rdr_cli.solvers.tolerances import (
     TIE,
     WELL_POSED,
 )
+from rdr_cli.solvers.answers import Optimum, WarmStart
+from rdr_cli.solvers.evidence import cleaned
+from rdr_cli.solvers.hulls.hull import nearest_point
+from rdr_cli.solvers.hulls.wolfe import nearest_to
+from rdr_cli.solvers.l1.basis_pursuit import least_l1
+from rdr_cli.solvers.ladder import first_certified
+from rdr_cli.solvers.preconditioning import echelon
 
 _PIVOT_FROM = 128  # columns; about where block steps overtake DAQP's single ones
 _PIVOT_ROUNDS = 25  # block pivoting usually settles in ten, but can cycle

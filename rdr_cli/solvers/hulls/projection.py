@@ -5,10 +5,10 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
+from rdr_cli.core.linear import length, magnitude
+from rdr_cli.core.tolerances import ACTIVE_SET_GAP, TIE
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.hulls.cone import Cone
-from rdr_cli.solvers.linear import length, magnitude
-from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, TIE
 
 
 def project_on_cone(vector: Array, cone: Cone) -> float:
@@ -33,16 +33,6 @@ def _projection(vector: Array, cone: Cone) -> tuple[float, int]:
     if max((residual @ generators).max(), abs(residual @ nearest) / size) > ACTIVE_SET_GAP * size:
         raise SolverError("the projection on a cone failed its check")
     return float(along @ along + nearest @ nearest), len(along) + int(np.count_nonzero(weights > TIE * size))
-
-
-def distance_to_subdifferential_cone(on: Array, off: Array) -> float:
-    """min over τ ≥ 0 of ‖on − τ‖² + ‖(off − τ)₊‖²: the squared projection on a descent cone of ℓ1 type.
-
-    The best τ is the mean of `on` and of the entries of `off` above it, which is the largest such mean.
-    """
-    largest_first = np.concatenate([[0.0], np.sort(off)[::-1]])
-    tau = max(((on.sum() + np.cumsum(largest_first)) / (len(on) + np.arange(len(off) + 1))).max(), 0.0)
-    return float(((on - tau) ** 2).sum() + (np.maximum(off - tau, 0) ** 2).sum())
 
 
 def least_excess(points: Array, vector: Array, weight: float) -> float:

@@ -13,13 +13,14 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
+from rdr_cli.core.linear import column_norms, largest, length, magnitude, nonzero, plainly_independent
+from rdr_cli.core.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUNDING, TIE, WELL_POSED
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import TOO_SMALL, Method, Optimum, Verdict, first_certified
+from rdr_cli.solvers.answers import TOO_SMALL, Optimum, Verdict
 from rdr_cli.solvers.evidence import brackets
 from rdr_cli.solvers.hulls import hull
 from rdr_cli.solvers.hulls.cone import embeds_cone
-from rdr_cli.solvers.linear import column_norms, largest, length, magnitude, nonzero, plainly_independent
-from rdr_cli.solvers.tolerances import ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUNDING, TIE, WELL_POSED
+from rdr_cli.solvers.ladder import Method, first_certified
 
 T = TypeVar("T")
 _ENTERING = 24  # points or pairs that join in one round; more are mostly dropped again

@@ -8,8 +8,8 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import square_fits
-from rdr_cli.solvers.linear import column_norms, nonzero
-from rdr_cli.solvers.tolerances import ROUND_OFF, ROUNDING
+from rdr_cli.core.linear import column_norms, nonzero
+from rdr_cli.core.tolerances import ROUND_OFF, ROUNDING
 
 _REFINEMENTS = 4  # of each linear solve; two are usually enough
 

@@ -1,17 +1,17 @@
 """The solution of Xβ = y with the least ℓ1 norm."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.linear import length, magnitude, product, row_space
+from rdr_cli.core.tolerances import ACTIVE, ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUND_OFF
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Method, Optimum, first_certified
+from rdr_cli.solvers.answers import Optimum
 from rdr_cli.solvers.evidence import brackets
-from rdr_cli.solvers.frames import Frame, conditioned, without_rounded_zeros
-from rdr_cli.solvers.linear import length, magnitude, product, row_space
-from rdr_cli.solvers.tolerances import ACTIVE, ACTIVE_SET_GAP, INTERIOR_POINT_GAP, ROUND_OFF
+from rdr_cli.solvers.ladder import Methods, climb
+from rdr_cli.solvers.preconditioning import Preconditioned, conditioned, without_rounded_zeros
 
 
 def least_l1(
@@ -26,33 +26,28 @@ def least_l1(
     `confirm` is the caller's own check of β: it returns β, a cleaner copy, or None.
     """
 
-    def attempt(method: Method[Array]) -> Optimum | None:
-        found = method()
-        found = None if found is None else confirm(found)
+    def check(fit: Array) -> Optimum | None:
+        found = confirm(fit)
         return None if found is None else Optimum(float(np.abs(found).sum()), found)
 
-    def attempts() -> Iterator[Method[Optimum]]:
-        for frame in conditioned(without_rounded_zeros(design)):
-            yield from (partial(attempt, method) for method in _methods(frame, solution, solver))
-
-    return first_certified("basis pursuit", "fast", attempts(), [], design)
+    forms = conditioned(without_rounded_zeros(design))
+    return climb("basis pursuit", solver, ((_methods(form, solution), check) for form in forms), design)
 
 
-def _methods(frame: Frame, solution: Array, solver: str) -> list[Method[Array]]:
-    if len(frame.rows) == len(solution):
-        return [lambda: solution]
-    if not product(frame.matrix, solution).any():
-        return [lambda: np.zeros(len(solution))]
-    rows = frame.rows / magnitude(frame.rows)
+def _methods(form: Preconditioned, solution: Array) -> Methods:
+    if len(form.rows) == len(solution) or not product(form.matrix, solution).any():
+        plainly = [lambda: solution if len(form.rows) == len(solution) else np.zeros(len(solution))]
+        return plainly, plainly
+    rows = form.rows / magnitude(form.rows)
     scale = length(rows @ solution)
     if scale == 0:
-        return []
+        return [], []
     target = rows @ solution / scale
 
     def judge(fit: Array, dual: Array, gap: float) -> Array | None:
         """The bound on the norm comes from the design as given."""
-        given, products = frame.dual(dual), dual @ rows
-        shadow, errors = given @ frame.matrix, ROUND_OFF * np.abs(given) @ np.abs(frame.matrix)
+        given, products = form.dual(dual), dual @ rows
+        shadow, errors = given @ form.matrix, ROUND_OFF * np.abs(given) @ np.abs(form.matrix)
         lower = (shadow @ solution - errors @ np.abs(solution)) / magnitude(np.abs(shadow) + errors)
         upper = scale * np.abs(fit).sum()
         tight = np.abs(fit).sum() - dual @ target / magnitude(products) <= gap * np.abs(fit).sum()
@@ -73,7 +68,7 @@ def _methods(frame: Frame, solution: Array, solver: str) -> list[Method[Array]]:
         backends.solve_with_cvxpy(cp.Problem(cp.Minimize(cp.norm1(fit)), [link]), backend)
         return judge(fit.value, -link.dual_value, INTERIOR_POINT_GAP)
 
-    return [*([] if solver == "cvxpy" else [by_daqp]), *backends.as_linear_program(by_cvxpy)]
+    return [by_daqp], backends.as_linear_program(by_cvxpy)
 
 
 def _shortest_on_face(rows: Array, fit: Array, products: Array) -> Array:

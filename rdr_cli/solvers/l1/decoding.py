@@ -3,7 +3,8 @@
 It is exactly when the codebook C has independent columns and its parity checks recover the error.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 
@@ -11,23 +12,23 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import square_fits
-from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Method, Verdict, WarmStart, first_certified
-from rdr_cli.solvers.evidence import correctable, denoised, null_weights, vanishes
-from rdr_cli.solvers.frames import conditioned, echelon, null_basis, without_rounded_zeros
-from rdr_cli.solvers.l1.l1_recovery import proposal, recovers
-from rdr_cli.solvers.linear import (
+from rdr_cli.core.linear import (
     balance,
     column_norms,
     dependence,
-    largest,
-    length,
     nonzero,
     plainly_independent,
     product,
 )
-from rdr_cli.solvers.tolerances import CLEARANCE, ROUND_OFF, ROUNDING, SUSPECT_PIVOT, TIE
+from rdr_cli.core.tolerances import SUSPECT_PIVOT, TIE
+from rdr_cli.norms.l1 import L1
+from rdr_cli.solvers import backends, certify
+from rdr_cli.solvers.answers import Verdict, WarmStart
+from rdr_cli.solvers.l1.l1_recovery import L1Methods, recovers
+from rdr_cli.solvers.ladder import Rung, climb
+from rdr_cli.solvers.preconditioning import conditioned, echelon, null_basis, without_rounded_zeros
 
 _BLOCK = 16  # columns of a QR step
 _MOST_CHECKS = 1000  # beyond this, a linear program in a much shorter message is the faster
@@ -57,20 +58,37 @@ class ParityChecks:
 
     def decodes(self, rows: int, error: Array) -> Verdict:
         """`decodes` for the first `rows` rows. Where the shared checks leave doubt, it starts afresh."""
-        codebook, signs, verdict = self.codebook[:rows], np.sign(error, dtype=float), None
-        total, message = self.codebook.shape
-        taken = message + total - rows  # the columns of Q before the checks
-        if rows >= message and self.pivots[taken - 1] > SUSPECT_PIVOT:
-            if signs.any():
-                verdict = proposal(_covering(self.basis[:rows, taken:].T), signs, warm=self.warm)
+        codebook, (total, size) = self.codebook[:rows], self.codebook.shape
+        taken = size + total - rows  # the columns of Q before the checks
+        if rows >= size and self.pivots[taken - 1] > SUSPECT_PIVOT:
+
+            def message(codeword: Array) -> Array:
+                return self.inverse[:, :taken] @ (codeword @ self.basis[:rows, :taken])
+
+            norm, checks = L1(error), _covering(self.basis[:rows, taken:].T)
+            method = partial(_from_checks, checks, norm, message, self.warm)
+            check = partial(certify.decoding, codebook, norm, None, codebook)
+            with suppress(SolverError):
+                return climb("ℓ1 decoding", "fast", [(([method], []), check)])
+        return decodes(codebook, error)
+
+
+def _from_checks(
+    checks: Array, norm: L1, message: Callable[[Array], Array], warm: WarmStart | None = None
+) -> Iterator[Verdict]:
+    """The proposals of ℓ1 recovery of the error from the checks. `message` inverts the code."""
+    if not norm.signs.any():
+        yield Verdict(True, np.zeros(checks.shape[1]))
+        return
+    methods = L1Methods(checks, norm)
+    with suppress(SolverError, np.linalg.LinAlgError):  # as dependent columns on the support may cause
+        for found in methods.by_shortest_certificate(warm):
+            if found.null_vector is None:
+                yield Verdict(True, found.certificate @ checks)
             else:
-                verdict = Verdict(True, np.zeros(rows - message))
-        if verdict is not None and verdict.certificate is not None:
-            verdict = Verdict(True, self.basis[:rows, taken:] @ verdict.certificate)
-        elif verdict is not None:
-            step = verdict.evidence()["null_vector"] @ self.basis[:rows, :taken]
-            verdict = Verdict(False, null_vector=-self.inverse[:, :taken] @ step)
-        return (verdict and _confirmed(codebook, signs, verdict)) or decodes(codebook, signs)
+                yield Verdict(False, null_vector=-message(found.null_vector))
+    if lost := methods.lost_on_support():
+        yield Verdict(False, null_vector=-message(lost.evidence()["null_vector"]))
 
 
 def _covering(checks: Array) -> Array:
@@ -87,124 +105,67 @@ def _lost_message(codebook: Array) -> Verdict | None:
     return None if lost is None else Verdict(False, null_vector=lost / columns)
 
 
-def _confirmed(
-    codebook: Array, signs: Array, verdict: Verdict, mixing: Array | None = None
-) -> Verdict | None:
-    """The verdict, if its evidence holds for the codebook as given. `mixing` conditions its columns."""
-    clean, sizes = signs == 0, np.abs(codebook)
-    if verdict.certificate is not None:
-        dual = np.where(clean, verdict.certificate, signs)
-        if (margin := 1 - largest(np.abs(dual[clean]))) <= TIE / 2:
-            return None
-        if mixing is not None:
-            codebook, sizes = codebook @ mixing, sizes @ np.abs(mixing)
-        misses = np.abs(dual.dot(codebook)) + ROUND_OFF * np.abs(dual).dot(sizes)
-        proved = correctable(codebook[clean], ROUND_OFF * column_norms(sizes[clean]), misses, 1 / margin)
-        return Verdict(True, certificate=dual) if proved else None
-    message = verdict.evidence()["null_vector"]
-    found = _better_fit(codebook, sizes, signs, message)
-    return found or _better_fit(codebook, sizes, signs, denoised(codebook, message))
-
-
-def _better_fit(codebook: Array, sizes: Array, signs: Array, message: Array) -> Verdict | None:
-    """A failure, if this change of message, or a cleaner copy, fits at least as well."""
-    clean, codeword, totals = signs == 0, codebook.dot(message), sizes.dot(np.abs(message))
-    if np.abs(codeword).dot(clean) - signs.dot(codeword) < -ROUNDING * totals.sum():
-        return Verdict(False, null_vector=message)
-    # A tie: some symbols stay as they are, and the changes of the others cancel.
-    moved = np.abs(codeword) > TIE * totals
-
-    def room(change: Array) -> Array | None:
-        changes, terms = codebook[moved] @ change, sizes[moved] * np.abs(change)
-        slope, total = np.abs(changes) @ clean[moved] - signs[moved] @ changes, terms.sum()
-        return (
-            TIE * np.abs(change)
-            if slope < -2 * TIE * total or vanishes(slope, total, terms.ravel())
-            else None
-        )
-
-    kept = null_weights(codebook[~moved], message, room)
-    return None if kept is None else Verdict(False, null_vector=kept)
-
-
 def decodes(codebook: Array, error: Array, solver: str = "fast") -> Verdict:
     """The verdict for one codebook (symbols × message) and the signs of `error`. A tie is a failure.
 
     The certificate v is in codeword space: Cᵀv = 0, v = sign(error) on the errors, |v| < 1 elsewhere.
     The null vector u is in message space: the true message plus a small multiple of u fits as well.
     """
-    codebook, signs = without_rounded_zeros(codebook), np.sign(error, dtype=float)
+    codebook, norm = without_rounded_zeros(codebook), L1(error)
 
-    def attempt(mixing: Array, method: Method[Verdict]) -> Verdict | None:
-        verdict = method()
-        if verdict is not None and verdict.null_vector is not None:
-            verdict = Verdict(False, null_vector=product(mixing, verdict.null_vector))
-        return verdict and _confirmed(codebook, signs, verdict, mixing)
-
-    def attempts() -> Iterator[Method[Verdict]]:
+    def rungs() -> Iterator[Rung[Verdict]]:
         norms = nonzero(column_norms(codebook))
-        mixings: Iterable[Array] = (frame.mixing.T for frame in conditioned(codebook.T))
+        mixings: Iterable[Array] = (form.mixing.T for form in conditioned(codebook.T))
         if plainly_independent(codebook / norms):
             mixings = chain([np.diag(1 / norms)], mixings)
-        later = []
         for mixing in mixings:
             if mixing.shape[1] < len(mixing):
-                yield lambda: (lost := _lost_message(codebook)) and _confirmed(codebook, signs, lost)
+                lost = [partial(_lost_message, codebook)]
+                yield (lost, lost), partial(certify.decoding, codebook, norm, None, None)
                 continue
-            instance = _Instance(product(codebook, mixing), signs)
+            ways = _Methods(product(codebook, mixing), norm)
             fast = (
-                [instance.by_parity_checks, instance.by_echelon]
-                if suits_parity_checks(codebook)
-                else [instance.by_box]
+                [ways.by_parity_checks, ways.by_echelon] if suits_parity_checks(codebook) else [ways.by_box]
             )
-            plain = [instance.lost_on_clean_symbols, *backends.as_linear_program(instance.by_linear_program)]
-            yield from (partial(attempt, mixing, each) for each in (plain if solver == "cvxpy" else fast))
-            later += [partial(attempt, mixing, each) for each in plain if solver != "cvxpy"]
-        yield from later
+            plain = [ways.lost_on_clean_symbols, *backends.as_linear_program(ways.by_linear_program)]
+            yield (fast, plain), partial(certify.decoding, codebook, norm, mixing, ways.codebook)
 
-    return first_certified("ℓ1 decoding", "fast", attempts(), [], codebook)
+    return climb("ℓ1 decoding", solver, rungs(), codebook)
 
 
-class _Instance:
-    """One problem, whose codebook has independent columns."""
+class _Methods:
+    """The methods for a codebook with independent columns. They only propose."""
 
-    def __init__(self, codebook: Array, signs: Array) -> None:
-        self.codebook, self.signs, self.clean = codebook, signs, signs == 0
+    def __init__(self, codebook: Array, norm: L1) -> None:
+        self.codebook, self.norm, self.signs, self.clean = codebook, norm, norm.signs, norm.signs == 0
 
-    def failure(self, message: Array) -> Verdict | None:
-        codeword = self.codebook @ message
-        sizes = np.abs(codeword)
-        if sizes.any() and sizes @ self.clean - self.signs @ codeword <= TIE * sizes.sum():
-            return Verdict(False, null_vector=message)
-        return None
+    def _certificate(self, on_clean: Array) -> Verdict:
+        dual = self.signs.copy()
+        dual[self.clean] = on_clean
+        return Verdict(True, dual)
 
-    def success(self, dual: Array) -> Verdict | None:
-        dual = np.where(self.clean, dual, self.signs)
-        margin = 1 - largest(np.abs(dual[self.clean]))
-        error = length(dual @ self.codebook / column_norms(self.codebook))
-        return Verdict(True, certificate=dual) if margin > max(TIE / 2, CLEARANCE * error) else None
-
-    def by_parity_checks(self) -> Verdict | None:
+    def by_parity_checks(self) -> Iterator[Verdict]:
         """LAPACK's blocked QR gives Q's last columns alone, which `np.linalg.qr` cannot."""
         (symbols, size), lapack = self.codebook.shape, scipy.linalg.lapack
         factors, blocks, _ = lapack.dgeqrt(min(size, _BLOCK), self.codebook)
         checks = _covering(lapack.dgemqrt(factors, blocks, np.eye(symbols, symbols - size, -size))[0].T)
-        verdict = proposal(checks, self.signs) if self.signs.any() else Verdict(True, np.zeros(len(checks)))
-        if verdict is None or verdict.null_vector is None:
-            return verdict and self.success(verdict.certificate @ checks)
-        rotated = lapack.dgemqrt(factors, blocks, verdict.null_vector[:, None], trans="T")[0]
-        return self.failure(-lapack.dtrtrs(factors[:size], rotated[:size, 0])[0])
+
+        def message(codeword: Array) -> Array:
+            rotated = lapack.dgemqrt(factors, blocks, codeword[:, None], trans="T")[0]
+            return lapack.dtrtrs(factors[:size], rotated[:size, 0])[0]
+
+        return _from_checks(checks, self.norm, message)
 
     def by_echelon(self) -> Verdict:
         """Checks whose zeros and small entries are right, as those of a QR factorisation need not be."""
-        frame, pivots = echelon(self.codebook.T)
-        checks = null_basis(frame.rows)[0].T
+        form, pivots = echelon(self.codebook.T)
+        checks = null_basis(form.rows)[0].T
         verdict = recovers(checks, self.signs)
         if verdict.null_vector is None:
             return Verdict(True, verdict.certificate @ checks)
-        return Verdict(False, null_vector=-product(verdict.null_vector[pivots], frame.mixing))
+        return Verdict(False, null_vector=-product(verdict.null_vector[pivots], form.mixing))
 
-    def by_box(self) -> Verdict | None:
+    def by_box(self) -> Iterator[Verdict | None]:
         """The largest t ≤ 2 with Cᵀv = 0, v = t·sign(error) on the errors and |v| ≤ 1 elsewhere.
 
         The program has only one row for each entry of the message, so it suits a long code.
@@ -213,11 +174,10 @@ class _Instance:
         bounds, cost = np.tile([-1.0, 1.0], (equations.shape[1], 1)), np.zeros(equations.shape[1])
         bounds[-1], cost[-1] = (0, 2), -1
         best = scipy.optimize.linprog(cost, A_eq=equations, b_eq=np.zeros(len(equations)), bounds=bounds)
-        if not best.success:
-            return None
-        dual = np.zeros(len(self.signs))
-        dual[self.clean] = best.x[:-1] / max(best.x[-1], 1)
-        return self.failure(-best.eqlin.marginals) or self.lost_on_clean_symbols() or self.success(dual)
+        if best.success:
+            yield Verdict(False, null_vector=-best.eqlin.marginals)
+            yield self.lost_on_clean_symbols()
+            yield self._certificate(best.x[:-1] / max(best.x[-1], 1))
 
     def lost_on_clean_symbols(self) -> Verdict | None:
         """A failure if some message changes only the symbols in error, which unbounds the program below."""
@@ -227,7 +187,7 @@ class _Instance:
         message = np.linalg.solve(triangle, lost)
         return Verdict(False, null_vector=message if self.signs @ basis @ lost >= 0 else -message)
 
-    def by_linear_program(self, backend: str) -> Verdict | None:
+    def by_linear_program(self, backend: str) -> Iterator[Verdict]:
         """The steepest descent of the absolute deviations, among unit steps on the clean symbols."""
         import cvxpy as cp
 
@@ -235,6 +195,4 @@ class _Instance:
         link = self.codebook[self.clean] @ message == moved
         gain = self.signs @ self.codebook @ message
         backends.solve_with_cvxpy(cp.Problem(cp.Maximize(gain), [link, cp.norm1(moved) <= 1]), backend)
-        dual = np.zeros(len(self.signs))
-        dual[self.clean] = -link.dual_value
-        return self.failure(message.value) or self.success(dual)
+        yield from (Verdict(False, null_vector=message.value), self._certificate(-link.dual_value))

@@ -11,12 +11,12 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.linear import largest, length, magnitude, row_sizes
+from rdr_cli.core.tolerances import ACTIVE, ACTIVE_SET_GAP, CLEARANCE, INTERIOR_POINT_GAP, RANK
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import first_certified
 from rdr_cli.solvers.columns import Matrix, column, entries
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
-from rdr_cli.solvers.linear import largest, length, magnitude, row_sizes
-from rdr_cli.solvers.tolerances import ACTIVE, ACTIVE_SET_GAP, CLEARANCE, INTERIOR_POINT_GAP, RANK
+from rdr_cli.solvers.ladder import first_certified
 
 _STEPS_PER_ROW = 20  # a path has under two corners a row in practice, but ties can make it cycle
 _ITERATE_FROM = 512  # rows and columns; about where products alone overtake the path

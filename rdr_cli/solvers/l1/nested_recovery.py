@@ -12,11 +12,12 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
-from rdr_cli.solvers import backends
+from rdr_cli.core.linear import column_norms, length, nonzero, plainly_independent, row_sizes
+from rdr_cli.core.tolerances import SHRINK, SLACK, WELL_POSED
+from rdr_cli.norms.l1 import L1
+from rdr_cli.solvers import backends, certify
+from rdr_cli.solvers.any_norm.row_space import leading_inverse
 from rdr_cli.solvers.l1.l1_recovery import recovers, with_slack
-from rdr_cli.solvers.linear import column_norms, largest, length, nonzero, plainly_independent, row_sizes
-from rdr_cli.solvers.norms.row_space import leading_inverse
-from rdr_cli.solvers.tolerances import ROUNDING, SHRINK, SLACK, TIE, WELL_POSED
 
 # Where unit rows have no singular value below _INDEPENDENT, rounding tilts their span by less than _TILT.
 _INDEPENDENT, _TILT = 1e-4, 1e-11
@@ -33,18 +34,17 @@ class NestedRecovery:
         self.basis = np.ascontiguousarray(basis.T)
         self.usable = len(leading_inverse(triangle, _INDEPENDENT, np.linalg.inv)[1])
 
-    def succeeds(self, rows: int, signs: Array) -> bool:
+    def succeeds(self, rows: int, norm: L1) -> bool:
         """The verdict for the first `rows` rows. Whatever is near a tie goes to the general solver."""
         verdict = None
         if rows <= self.usable:
             with suppress(SolverError):
-                verdict = self._clear_verdict(rows, signs)
-        return recovers(self.matrix[:rows], signs).success if verdict is None else verdict
+                verdict = self._clear_verdict(rows, norm)
+        return recovers(self.matrix[:rows], norm.signs).success if verdict is None else verdict
 
-    def _clear_verdict(self, rows: int, signs: Array) -> bool | None:
-        row_space, null_space = self.basis[:rows], self.basis[rows:]
-        used = signs.astype(bool)
-        support, off = used.nonzero()[0], (~used).nonzero()[0]
+    def _clear_verdict(self, rows: int, norm: L1) -> bool | None:
+        row_space, null_space, signs = self.basis[:rows], self.basis[rows:], norm.signs
+        support, off = norm.on.nonzero()[0], norm.off.nonzero()[0]
         if len(null_space) == 0 or len(support) > rows:  # counting dimensions settles it
             return len(null_space) == 0
         if few_rows := rows < len(off):
@@ -53,17 +53,15 @@ class NestedRecovery:
             entries, slack, coordinates = _in_null_space(null_space, signs, off)
         if (borrowed := SLACK * slack) < SHRINK:
             certificate = signs.copy()
-            certificate[off] = entries = entries / (1 - borrowed)
-            margin, error = 1 - largest(np.abs(entries)), length(null_space.dot(certificate))
+            certificate[off] = entries / (1 - borrowed)
+            error = length(null_space.dot(certificate)) + _TILT * length(certificate)
             # Both have as least singular value the sine of the angle from null space to support.
             columns = row_space.take(support, 1) if few_rows else null_space.take(off, 1).T
-            # Along any unit null vector, ‖x‖₁ then grows by at least margin·WELL_POSED − error.
-            if margin * WELL_POSED > error + _TILT * length(certificate) and plainly_independent(columns):
+            if certify.is_sharp(norm, certificate, error, WELL_POSED) and plainly_independent(columns):
                 return True
         vector = coordinates.dot(null_space)
-        size, slope = length(vector), signs.dot(vector) + np.abs(vector.take(off)).sum()
-        is_null = length(self.unit_rows[:rows].dot(vector)) <= ROUNDING * size
-        return False if is_null and slope < -TIE * size else None
+        distance = length(self.unit_rows[:rows].dot(vector)) / _INDEPENDENT + _TILT * length(vector)
+        return False if certify.descends(norm, vector, distance) else None
 
 
 def _in_row_space(row_space: Array, null_space: Array, signs: Array, off: Array) -> Proposal:

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.linear import column_norms, largest, solve_ridged
-from rdr_cli.solvers.tolerances import RIDGE
+from rdr_cli.core.linear import column_norms, largest, solve_ridged
+from rdr_cli.core.tolerances import RIDGE
 
 _PENALTIES = 10.0 ** -np.arange(1, 9)  # ε, as a share of the mean squared row length
 _STEPS = 30  # for each ε; an unfinished stage only makes the next one longer

@@ -4,18 +4,18 @@ With x = c·1 + Lz, where L sums the differences z, the function is ‖z‖₁, 
 """
 
 import heapq
-from contextlib import suppress
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import square_fits
-from rdr_cli.solvers.certified import Verdict
+from rdr_cli.core.linear import nonzero
+from rdr_cli.core.tolerances import ROUNDING
+from rdr_cli.solvers import certify
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone, l1_descent_cone
 from rdr_cli.solvers.l1.l1_recovery import recovers
-from rdr_cli.solvers.linear import largest, nonzero
-from rdr_cli.solvers.tolerances import CLEARANCE, ROUNDING, TIE
+from rdr_cli.solvers.ladder import first_certified
 
 
 def recovers_steps(matrix: Array, signs: Array, solver: str = "fast") -> Verdict:
@@ -30,11 +30,19 @@ def recovers_steps(matrix: Array, signs: Array, solver: str = "fast") -> Verdict
         return Verdict(False, null_vector=np.ones(matrix.shape[1]))
     if not signs.any():
         return Verdict(True, certificate=np.zeros(len(matrix)))
-    with suppress(SolverError):
-        if verdict := _by_elimination(matrix, sums, terms, signs, solver):
-            return verdict
+
+    def by_elimination() -> Verdict | None:
+        proposal = _by_elimination(sums, terms, signs, solver)
+        return certify.total_variation(matrix, signs, (sums, terms), proposal)
+
+    methods = [by_elimination, lambda: _by_generators(matrix, sums, signs, solver)]
+    return first_certified("total variation", "fast", methods, [])  # each passes `solver` on
+
+
+def _by_generators(matrix: Array, sums: Array, signs: Array, solver: str) -> Verdict | None:
+    """The cone as a list of its edges, if that fits in memory."""
     if not square_fits(2 * len(signs)):
-        raise SolverError("total variation: no answer passed its check")
+        return None
     steps, inner = np.tri(len(signs) + 1), l1_descent_cone(signs)
     lines = np.column_stack([steps[:, 0], steps[:, 1:] @ inner.lineality])
     verdict = embeds_cone(matrix, Cone(steps[:, 1:] @ inner.generators, lines), solver)
@@ -49,10 +57,10 @@ def _without_rounding(values: Array, terms: Array) -> Array:
     return values * (np.abs(values) > ROUNDING * terms)
 
 
-def _by_elimination(matrix: Array, sums: Array, terms: Array, signs: Array, solver: str) -> Verdict | None:
-    """One row fixes c, and the others then pose ℓ1 recovery of z. The evidence is checked on Π itself."""
+def _by_elimination(sums: Array, terms: Array, signs: Array, solver: str) -> Verdict:
+    """One row fixes c, and the others then pose ℓ1 recovery of z."""
     pivot = int((np.abs(sums[:, 0]) / nonzero(terms[:, 0])).argmax())
-    others = np.arange(len(matrix)) != pivot
+    others = np.arange(len(sums)) != pivot
     factors = sums[others, 0] / sums[pivot, 0]
     reduced = _without_rounding(
         sums[others, 1:] - np.outer(factors, sums[pivot, 1:]),
@@ -60,16 +68,9 @@ def _by_elimination(matrix: Array, sums: Array, terms: Array, signs: Array, solv
     )
     verdict = recovers(reduced, signs, solver=solver)
     if verdict.certificate is not None:
-        dual = np.insert(verdict.certificate, pivot, -factors @ verdict.certificate)
-        total, slopes = np.split(dual @ sums, [1])
-        error = max(abs(total[0]), largest(np.abs(slopes - signs)[signs != 0]))
-        margin = 1 - largest(np.abs(slopes[signs == 0]))
-        clear = margin > max(TIE / 2, CLEARANCE * error, ROUNDING * (np.abs(dual) @ terms[:, 0]))
-        return Verdict(True, certificate=dual) if clear else None
+        return Verdict(True, np.insert(verdict.certificate, pivot, -factors @ verdict.certificate))
     steps = verdict.evidence()["null_vector"]
-    vector = np.cumsum(np.append(-sums[pivot, 1:] @ steps / sums[pivot, 0], steps))
-    is_null = (np.abs(matrix @ vector) <= ROUNDING * (np.abs(matrix) @ np.abs(vector))).all()
-    return Verdict(False, null_vector=vector) if is_null else None
+    return Verdict(False, null_vector=np.cumsum(np.append(-sums[pivot, 1:] @ steps / sums[pivot, 0], steps)))
 
 
 def project_on_steps(vector: Array, signs: Array) -> tuple[float, int]:

@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 from scipy.stats import binom
 from support import assert_mean, solve, study
 
-from rdr_cli.core.trial import stream
+from rdr_cli.core.seeds import stream
 from rdr_cli.theory.widths import largest_normal
 
 RNG = np.random.default_rng

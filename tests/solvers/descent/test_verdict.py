@@ -19,12 +19,12 @@ from solver_cases import (
 )
 
 from rdr_cli.core.errors import InputError, SolverError
+from rdr_cli.norms.schatten1 import Schatten1
+from rdr_cli.solvers.any_norm import conic
 from rdr_cli.solvers.descent.verdict import Descent
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone
 from rdr_cli.solvers.l1.l1_recovery import recovers
 from rdr_cli.solvers.l1.total_variation import project_on_steps
-from rdr_cli.solvers.norms import conic
-from rdr_cli.solvers.norms.schatten1 import Schatten1
 
 
 def recovers_low_rank(matrix, left, right, rank):

@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy.optimize import nnls
 from solver_cases import both_solvers, draw, examples, kinds, orthogonal, seeds, small
 
-from rdr_cli.solvers.certified import WarmStart
+from rdr_cli.solvers.answers import WarmStart
 from rdr_cli.solvers.hulls.hull import nearest_point, nearest_point_in_l1
 
 

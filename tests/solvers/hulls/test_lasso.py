@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from solver_cases import both_solvers, draw, examples, kinds, seeds, small
 
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import WarmStart
+from rdr_cli.solvers.answers import WarmStart
 from rdr_cli.solvers.hulls.lasso import constrained_fit, lasso
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
 

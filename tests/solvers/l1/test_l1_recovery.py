@@ -17,7 +17,7 @@ from solver_cases import (
 )
 
 from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import WarmStart
+from rdr_cli.solvers.answers import WarmStart
 from rdr_cli.solvers.l1 import l1_recovery
 from rdr_cli.solvers.l1.l1_recovery import recovers
 

@@ -2,6 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers.l1.l1_recovery import recovers
 from rdr_cli.solvers.l1.nested_recovery import NestedRecovery
 
@@ -21,12 +22,12 @@ def test_every_prefix_agrees_with_the_general_solver(seed, entries, columns, exp
     signs = rng.permutation(np.arange(columns) <= rng.integers(columns)) * rng.choice([-1.0, 1.0], columns)
     nested = NestedRecovery(matrix)
     for rows in range(1, len(matrix) + 1):
-        assert nested.succeeds(rows, signs) == recovers(matrix[:rows], signs).success
+        assert nested.succeeds(rows, L1(signs)) == recovers(matrix[:rows], signs).success
 
 
 def test_a_tie_is_a_failure():
     verdicts = [
-        NestedRecovery(np.array([[1, 0, c], [0, 1, c]])).succeeds(2, np.array([1.0, 1, 0]))
+        NestedRecovery(np.array([[1, 0, c], [0, 1, c]])).succeeds(2, L1(np.array([1.0, 1, 0])))
         for c in (0.4, 0.499999, 0.5, 0.6)
     ]
     assert verdicts == [True, True, False, False]

@@ -1,5 +1,7 @@
 """Verdicts and projections against general solvers, and evidence against the matrix as given."""
 
+from unittest.mock import Mock
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from support import ROOT, rdr, solve
 from rdr_cli.catalog import read_plugins
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import from_mapping
+from rdr_cli.core.errors import SolverError
 from rdr_cli.runner.trials import Job
 from rdr_cli.solvers.l1 import total_variation
 from rdr_cli.solvers.l1.total_variation import project_on_steps, recovers_steps
@@ -43,7 +46,7 @@ def draws(count):
 @pytest.mark.parametrize("method", ["fast", "cvxpy", "generators"])
 def test_verdicts_and_their_evidence(method, monkeypatch):
     if method == "generators":
-        monkeypatch.setattr(total_variation, "_by_elimination", lambda *_: None)
+        monkeypatch.setattr(total_variation, "_by_elimination", Mock(side_effect=SolverError))
     verdicts = set()
     for matrix, signs in draws(60 if method == "fast" else 16):
         verdict = recovers_steps(matrix, signs, "cvxpy" if method == "cvxpy" else "fast")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.tolerances import RIDGE
+from rdr_cli.core.tolerances import RIDGE
 
 Product = Callable[[Array], Array]
 

@@ -1,19 +1,22 @@
-"""Recovery by a curved norm, from the entries and a conic program. base.py has the notation.
+"""Recovery by a curved norm, from the entries and a conic program. norms/base.py has the notation.
 
 It decides whether the minimum is sharp. The norm is curved, so a minimum can be unique without being
 sharp; this counts as a tie. It needs a null space aligned with the signal, as when a sparse matrix
 meets singular vectors on the coordinate axes.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import SolverError
-from rdr_cli.solvers import backends
-from rdr_cli.solvers.certified import Verdict, first_certified
-from rdr_cli.solvers.linear import balance, dependence, length, row_sizes, whitening
-from rdr_cli.solvers.norms.base import ConicNorm
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP, ROUNDING, TIE
+from rdr_cli.core.linear import balance, dependence, length, row_sizes, whitening
+from rdr_cli.core.tolerances import ROUNDING, TIE
+from rdr_cli.norms.base import ConicNorm
+from rdr_cli.solvers import backends, certify
+from rdr_cli.solvers.answers import Verdict
+from rdr_cli.solvers.ladder import climb
 
 
 def verdict(matrix: Array, norm: ConicNorm) -> Verdict:
@@ -27,32 +30,33 @@ def verdict(matrix: Array, norm: ConicNorm) -> Verdict:
         step: Array = inside @ lost
         return Verdict(False, null_vector=-step if norm.signs @ step > 0 else step)
 
-    def success(subgradient: Array) -> Verdict | None:
-        """The check is that of first_order.py."""
+    def certificate(subgradient: Array) -> Verdict:
+        """The nearest vector of the row space that equals E on T."""
         coordinates = rows @ subgradient
-        misfit = norm.signs @ inside - coordinates @ on_tangent
-        correction, _, _, sines = np.linalg.lstsq(on_tangent.T, misfit)
-        weights = mixing @ (coordinates + correction)
-        image = weights @ balanced
-        margin = 1 - norm.dual(image)
-        error = length(norm.tangent(image) - norm.signs) + ROUNDING * length(weights)
-        certified = margin > INTERIOR_POINT_GAP and margin * sines[-1] > error
-        return Verdict(True, certificate=weights / sizes) if certified else None
+        correction = np.linalg.lstsq(on_tangent.T, norm.signs @ inside - coordinates @ on_tangent)[0]
+        return Verdict(True, certificate=mixing @ (coordinates + correction))
 
-    def by_cvxpy(backend: str) -> Verdict | None:
+    def by_cvxpy(backend: str) -> Iterator[Verdict]:
         import cvxpy as cp
 
         # The subgradient is free in T⊥, and must be orthogonal to the null space.
         free = cp.Variable(outside.shape[1])
         link = null_space @ outside @ free == -null_space @ norm.signs
         backends.solve_with_cvxpy(cp.Problem(cp.Minimize(norm.dual_program(free)), [link]), backend)
-        step = -link.dual_value @ null_space
-        if step.any() and norm.slope(step) <= 2 * INTERIOR_POINT_GAP * norm.sizes(step).sum():
-            return Verdict(False, null_vector=step)
-        return success(norm.signs + outside @ free.value)
+        yield Verdict(False, null_vector=-link.dual_value @ null_space)
+        yield certificate(norm.signs + outside @ free.value)
+
+    def check(proposal: Verdict) -> Verdict | None:
+        if (weights := proposal.certificate) is None:
+            return proposal if certify.ties_or_descends(norm, proposal.evidence()["null_vector"]) else None
+        sine = np.linalg.svd(on_tangent, compute_uv=False)[-1]
+        sharp = certify.is_sharp(norm, weights @ balanced, ROUNDING * length(weights), sine)
+        return Verdict(True, certificate=weights / sizes) if sharp else None
 
     plain = backends.as_conic_program(by_cvxpy) if outside.size and null_space.size else []
-    return first_certified("recovery by a curved norm", "fast", [lambda: success(0 * norm.signs)], plain)
+    return climb(
+        "recovery by a curved norm", "fast", [(([lambda: certificate(0 * norm.signs)], plain), check)]
+    )
 
 
 def _spaces(balanced: Array) -> tuple[Array, Array, Array]:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from solver_cases import disguises, examples, kinds, seeds, small
 
-from rdr_cli.solvers.linear import dependence, orthonormal_rows, row_space, whitening
+from rdr_cli.core.linear import dependence, orthonormal_rows, row_space, whitening
 
 
 @examples(100)

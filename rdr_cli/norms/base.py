@@ -13,8 +13,8 @@ from typing import Any, Self
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.linear import largest
-from rdr_cli.solvers.tolerances import INTERIOR_POINT_GAP
+from rdr_cli.core.linear import largest
+from rdr_cli.core.tolerances import INTERIOR_POINT_GAP
 
 
 class Norm(ABC):
@@ -22,6 +22,7 @@ class Norm(ABC):
 
     signs: Array  # E
     least_margin = 2 * INTERIOR_POINT_GAP  # of a success; the exact solver might take less for a tie
+    nonnegative = False  # whether x ≥ 0 is imposed, so that a step may not be negative in T⊥
 
     @abstractmethod
     def tangent(self, vector: Array) -> Array:
@@ -36,19 +37,25 @@ class Norm(ABC):
         """The projection on the dual norm's ball in T⊥."""
 
     def dual(self, vector: Array) -> float:
+        """The dual norm of the part in T⊥."""
         return largest(self.sizes(vector))
 
     def slope(self, vector: Array) -> float:
         """The norm's derivative at the signal, along the vector."""
         return float(self.signs @ vector + self.sizes(vector).sum())
 
-    def feasible(self, null: Array) -> Array:
-        """A nearby null vector that keeps the constraints on the signal, if there are any."""
-        return null
+    def projection(self, vector: Array) -> float:
+        """The squared length of the vector's projection on the descent cone.
 
-    def descends(self, vector: Array, doubt: float) -> bool:
-        """Whether the norm falls along all within `doubt` of the vector. Its slope is 2√D-Lipschitz."""
-        return self.slope(vector) + 2 * len(vector) ** 0.5 * doubt < 0
+        It is the squared distance to the nearest multiple τ ≥ 0 of the subdifferential, which is
+        ‖(part in T) − τE‖² + ‖(sizes − τ)₊‖². The best τ is a weighted mean of ⟨E, vector⟩/‖E‖² and of the
+        sizes above it, and is the largest such mean.
+        """
+        sizes = self.sizes(vector)
+        totals = self.signs @ vector + np.cumsum(np.append(0.0, np.sort(sizes)[::-1]))
+        tau = max((totals / (self.signs @ self.signs + np.arange(len(totals)))).max(), 0.0)
+        inside, outside = self.tangent(vector) - tau * self.signs, np.maximum(sizes - tau, 0)
+        return float(inside @ inside + outside @ outside)
 
     def single(self) -> Self:
         """A copy that works in single precision."""

@@ -12,10 +12,10 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.linear import column_norms, length, nonzero, row_sizes
 from rdr_cli.core.maps import Dense, LinearMap, padded
-from rdr_cli.solvers.linear import column_norms, length, nonzero, row_sizes
-from rdr_cli.solvers.norms import krylov
-from rdr_cli.solvers.tolerances import ROUNDING
+from rdr_cli.core.tolerances import ROUNDING
+from rdr_cli.solvers.any_norm import krylov
 
 _FACTORED_UP_TO = 1_000_000  # entries of a sparse map or operator; beyond this, its own products are faster
 

@@ -6,44 +6,46 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.linear import balance, largest, product, row_sizes, whitening
-from rdr_cli.solvers.tolerances import RANK, ROUNDING
+from rdr_cli.core.linear import balance, largest, product, row_sizes, whitening
+from rdr_cli.core.tolerances import RANK, ROUNDING, TIE
 
 
 @dataclass(frozen=True)
-class Frame:
+class Preconditioned:
     """`rows` is mixing·matrix, but for rounding. A `mixing` of one axis scales each row."""
 
     matrix: Array
     mixing: Array
     rows: Array
+    # A relative image under `rows` below this is zero. It is stricter where they may be ill-conditioned.
+    zero: float = TIE
 
     @classmethod
-    def scaled(cls, matrix: Array) -> "Frame":
+    def scaled(cls, matrix: Array) -> "Preconditioned":
         mixing = 1 / row_sizes(matrix)
-        return cls(matrix, mixing, matrix * mixing[:, None])
+        return cls(matrix, mixing, matrix * mixing[:, None], ROUNDING)
 
     def dual(self, vector: Array) -> Array:
         """The combination of the matrix's rows that is this combination of `rows`."""
         return vector * self.mixing if self.mixing.ndim == 1 else vector @ self.mixing
 
     def mix(self, images: Array, terms: Array) -> tuple[Array, Array]:
-        """Images under the matrix, and the sizes of the terms that formed them, in this frame."""
+        """Images under the matrix, and the sizes of the terms that formed them, in this form."""
         if self.mixing.ndim == 1:
             return images * self.mixing[:, None], terms * self.mixing[:, None]
         return self.mixing @ images, np.abs(self.mixing) @ terms
 
 
-def conditioned(matrix: Array) -> Iterator[Frame]:
-    """Frames with independent, well-conditioned rows, each for another kind of bad scaling."""
+def conditioned(matrix: Array) -> Iterator[Preconditioned]:
+    """Forms with independent, well-conditioned rows, each for another kind of bad scaling."""
     for sizes in (row_sizes, balance):
         mixing = whitening(matrix, sizes(matrix))
-        yield Frame(matrix, mixing, mixing @ matrix)
+        yield Preconditioned(matrix, mixing, mixing @ matrix)
     yield echelon(matrix)[0]
 
 
-def echelon(matrix: Array) -> tuple[Frame, list[int]]:
-    """The frame [I F], and the columns of I. Each row pivots on its largest entry, so F is moderate.
+def echelon(matrix: Array) -> tuple[Preconditioned, list[int]]:
+    """The form [I F], and the columns of I. Each row pivots on its largest entry, so F is moderate.
 
     Unlike a whitened matrix, it holds the small entries of small columns to full relative accuracy.
     """
@@ -64,15 +66,15 @@ def echelon(matrix: Array) -> tuple[Frame, list[int]]:
         work[others] = left * (np.abs(left) > RANK * terms[others])
         kept.append(row)
         pivots.append(pivot)
-    return Frame(matrix, work[kept, width:], work[kept, :width]), pivots
+    return Preconditioned(matrix, work[kept, width:], work[kept, :width]), pivots
 
 
 def null_basis(matrix: Array) -> tuple[Array, Array]:
     """Columns that span the null space, and the coordinates in which they are the identity."""
-    frame, pivots = echelon(matrix)
+    form, pivots = echelon(matrix)
     free = np.setdiff1d(np.arange(matrix.shape[1]), pivots)
     basis = np.zeros((matrix.shape[1], len(free)))
-    basis[free], basis[pivots] = np.eye(len(free)), -frame.rows[:, free]
+    basis[free], basis[pivots] = np.eye(len(free)), -form.rows[:, free]
     return basis, free
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.tolerances import RANK, RIDGE, ROUNDING, TIE, WELL_POSED
+from rdr_cli.core.tolerances import RANK, RIDGE, ROUNDING, TIE, WELL_POSED
 
 
 def length(vector: Array) -> float:

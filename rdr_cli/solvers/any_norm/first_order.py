@@ -1,4 +1,4 @@
-"""Recovery by any norm, from products with the map. base.py has the notation.
+"""Recovery by any norm, from products with the map. norms/base.py has the notation.
 
 It minimises ½‖r‖² over w in the row space, where r = w − (its projection on E + (1 − ε)·ball), by nonlinear
 conjugate gradients. If the minimum is 0, w is nearly a certificate of success. If not, r is nearly a null
@@ -11,12 +11,13 @@ import math
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.solvers.certified import Verdict
-from rdr_cli.solvers.linear import largest, length
-from rdr_cli.solvers.norms import krylov
-from rdr_cli.solvers.norms.base import Norm
-from rdr_cli.solvers.norms.row_space import RowSpace
-from rdr_cli.solvers.tolerances import ROUNDING, WELL_POSED
+from rdr_cli.core.linear import largest, length
+from rdr_cli.core.tolerances import NEARLY_NULL, ROUNDING, WELL_POSED
+from rdr_cli.norms.base import Norm
+from rdr_cli.solvers import certify
+from rdr_cli.solvers.answers import Verdict
+from rdr_cli.solvers.any_norm import krylov
+from rdr_cli.solvers.any_norm.row_space import RowSpace
 
 _FIRST_SHRINK = 0.05  # ε
 _SHRINK_SHARE = 0.7  # of the expected margin, for the next ε
@@ -27,18 +28,24 @@ _SINGLE_STEPS, _SINGLE_SHRINK = 1000, 1e-4
 _STEPS = 40_000
 _LOOK_EVERY = 8  # steps, or an eighth of those taken
 _ROUGH = 0.03  # share of the misfit on T that a trial correction may leave
+_INWARD_ROUNDS = 100  # each takes one step more than the last
+_RUNAWAY = 1e6  # a point this far out shows that there is no positive null vector to find
 
 
 def verdict(space: RowSpace, norm: Norm, patience: int = _STEPS) -> Verdict | None:
     """None for a tie, or a case too near to one to settle in `patience` steps."""
     working, shrink, tried, steps = norm.single(), _FIRST_SHRINK, math.inf, 0
-    descent, margin = Descent(space, _residual(working, shrink), space.pull(working.signs)), -math.inf
+    descent, margin = (
+        ConjugateGradients(space, _residual(working, shrink), space.pull(working.signs)),
+        -math.inf,
+    )
+    feasible = _toward_orthant(space, norm) if norm.nonnegative else np.asarray
     while steps < min(_STEPS, patience) and shrink > norm.least_margin:
         steps += descent.advance(max(_LOOK_EVERY, steps // _LOOK_EVERY))
         point, residual = descent.point, descent.residual
-        null = working.feasible(residual - space.project(residual))
+        null = feasible(residual - space.project(residual))
         drop, rise = -float(working.signs @ null), float(working.sizes(null).sum())
-        if drop > (1 - _SINGLE_SHRINK) * rise and (found := _failure(space, norm, residual.astype(float))):
+        if drop > (1 - _SINGLE_SHRINK) * rise and (found := _failure(space, norm, residual, feasible)):
             return found
         misfit = largest(np.abs(working.tangent(residual)))
         if misfit <= tried / 2 and misfit < 1 - working.dual(point):
@@ -54,13 +61,13 @@ def verdict(space: RowSpace, norm: Norm, patience: int = _STEPS) -> Verdict | No
             shrink = max(_SHRINK_SHARE * margin, shrink / 16)
         if working is not norm and (steps > _SINGLE_STEPS or shrink < _SINGLE_SHRINK):
             working, tried = norm, math.inf
-            descent = Descent(space, _residual(norm, shrink), space.project(point.astype(float)))
+            descent = ConjugateGradients(space, _residual(norm, shrink), space.project(point.astype(float)))
         elif infeasible:
-            descent = Descent(space, _residual(working, shrink), point)
+            descent = ConjugateGradients(space, _residual(working, shrink), point)
     return None
 
 
-class Descent:
+class ConjugateGradients:
     """Minimises a convex function on the row space, by Polak and Ribière's method with secant steps.
 
     `residual` is the function's gradient in the whole space.
@@ -111,21 +118,43 @@ def _corrected(space: RowSpace, norm: Norm, point: Array) -> Array | None:
 
 
 def _success(space: RowSpace, norm: Norm, subgradient: Array) -> Verdict | None:
-    """Along a null vector h, the slope is at least margin·‖h in T⊥‖ − error·‖h in T‖₂.
-
-    And ‖h in T⊥‖ ≥ sine·‖h in T‖₂, where sine² is K's least eigenvalue on T over its largest anywhere.
-    """
+    """The sine that the check needs is the root of K's least eigenvalue on T over its largest anywhere."""
     weights = space.weights(subgradient)
-    image = space.linear.adjoint(weights)
-    rounding = ROUNDING * length(weights * space.row_norms)
-    margin, error = 1 - norm.dual(image) - rounding, length(norm.tangent(image) - norm.signs) + rounding
-    gaussian = norm.tangent(np.random.default_rng(0).standard_normal(len(image)))
+    gaussian = norm.tangent(np.random.default_rng(0).standard_normal(len(subgradient)))
     sine = math.sqrt(krylov.least_eigenvalue(_on_tangent(space, norm), gaussian) / space.gain)
-    return Verdict(True, certificate=weights) if sine > WELL_POSED and margin * sine > error else None
+    rounding = ROUNDING * length(weights * space.row_norms)
+    sharp = sine > WELL_POSED and certify.is_sharp(norm, space.linear.adjoint(weights), rounding, sine)
+    return Verdict(True, certificate=weights) if sharp else None
 
 
-def _failure(space: RowSpace, norm: Norm, residual: Array) -> Verdict | None:
-    null = residual - space.project(residual)
-    null = norm.feasible(null - space.project(null))
-    certified = norm.descends(null, space.distance_to_null_space(null))
-    return Verdict(False, null_vector=null / np.abs(null).sum()) if certified else None
+def _failure(space: RowSpace, norm: Norm, residual: Array, feasible: krylov.Product) -> Verdict | None:
+    null = residual.astype(float)
+    for _ in range(2):
+        null = null - space.project(null)
+    null = feasible(null)
+    descends = certify.descends(norm, null, space.distance_to_null_space(null))
+    return Verdict(False, null_vector=null / np.abs(null).sum()) if descends else None
+
+
+def _toward_orthant(space: RowSpace, norm: Norm) -> krylov.Product:
+    """Null vectors keep x ≥ 0 only in the limit, so each gains a little of one above ½ off the support.
+
+    Where a function is least on the row space, its gradient is null; and this gradient is 1 or more there.
+    If none is found, it adds a vector that is not null, which proves no failure.
+    """
+    inward = off = 1.0 * (norm.signs == 0)
+    descent = ConjugateGradients(space, lambda w: w - norm.clipped(w, 0) + off, 0 * off)
+    for steps in range(1, _INWARD_ROUNDS):
+        null = descent.residual - space.project(descent.residual)
+        if largest(off * (1 - null)) < 0.5:
+            inward = null - space.project(null)
+            break
+        if length(descent.point) > _RUNAWAY:
+            break
+        descent.advance(steps)
+
+    def feasible(null: Array) -> Array:
+        lacking = largest(-null * off / np.maximum(inward, 0.5))
+        return (null + (lacking + NEARLY_NULL * length(null)) * inward).astype(null.dtype, copy=False)
+
+    return feasible
