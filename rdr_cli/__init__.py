@@ -9,6 +9,7 @@ from rdr_cli.version import __version__
 if TYPE_CHECKING:
     from rdr_cli.algorithms.base import algorithm
     from rdr_cli.api.predict import predict
+    from rdr_cli.api.replay import draw, replay
     from rdr_cli.api.result import Result
     from rdr_cli.api.run import load, run
     from rdr_cli.api.solve import solve
@@ -26,11 +27,13 @@ __all__ = [
     "__version__",
     "algorithm",
     "descent_cone",
+    "draw",
     "ensemble",
     "load",
     "point_set",
     "predict",
     "problem",
+    "replay",
     "run",
     "solve",
 ]
@@ -41,11 +44,13 @@ _HOMES = {
     "Result": "api.result",
     "algorithm": "algorithms.base",
     "descent_cone": "sets.descent_cone",
+    "draw": "api.replay",
     "ensemble": "ensembles.base",
     "load": "api.run",
     "point_set": "sets.own_points",
     "predict": "api.predict",
     "problem": "problems.own",
+    "replay": "api.replay",
     "run": "api.run",
     "solve": "api.solve",
 }

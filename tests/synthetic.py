@@ -4,7 +4,8 @@ import numpy as np
 from support import experiment
 
 from rdr_cli.runner.describe import describe
-from rdr_cli.store.result import DONE, Result, as_floats
+from rdr_cli.store.cells import as_floats
+from rdr_cli.store.result import Result
 
 CONFIG = {
     "problem": "embedding",
@@ -25,9 +26,8 @@ def wendel(blank, seed, shifts=(0, 0), nested=True):
         np.random.default_rng(seed),
     )
     rows = np.array(result.sweep["embedding_dim"])
-    least = 1 + rng.binomial(63, 0.5, (*result.status.shape, 1 if nested else len(rows)))
+    least = 1 + rng.binomial(63, 0.5, (*result.arrays["success"].shape[:2], 1 if nested else len(rows)))
     result.arrays["success"][:] = rows >= least + np.reshape(shifts, (-1, 1, 1))
-    result.status[:] = DONE
     return result
 
 
@@ -37,5 +37,4 @@ def zeroed(result, trials):
     zeros = result.emptied(meta, trials)
     for name, values in result.arrays.items():
         zeros.arrays[name][:] = np.where(np.isnan(as_floats(values[:, :1])), values[:, :1], 0)
-    zeros.status[:] = DONE
     return zeros

@@ -25,7 +25,8 @@ from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import from_mapping
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.seeds import stream
-from rdr_cli.runner.trials import Job
+from rdr_cli.runner.job import Job, Task
+from rdr_cli.runner.trials import Work
 
 # s/d at 50% success for D = 800 and d = 400: the ℓ1 limit, and other implementations at 24 trials a point.
 THRESHOLDS = {("l1", "signs"): 0.386, ("amp", "signs"): 0.37, ("omp", "signs"): 0.16, ("omp", "normal"): 0.31}
@@ -54,10 +55,7 @@ def verdicts(plugins: list[Path], **config: Any) -> Callable[[int], Array]:
     job = Job(read_experiment(from_mapping(config), "benchmark", read_plugins(plugins)))
 
     def trial(number: int) -> Array:
-        values = job.blank()
-        for _ in job.steps(0, number, values):
-            pass
-        return values["success"]
+        return Work(job, Task((0, number))).run().values["success"].reshape(job.experiment.shape)
 
     return trial
 

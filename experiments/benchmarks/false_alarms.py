@@ -6,6 +6,7 @@ Results are kept, so a second call computes only what is missing, and checks tod
 import argparse
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +35,7 @@ def shifted(result: rdr_cli.Result, steps: int) -> rdr_cli.Result:
     """The result with its theory moved along the last axis."""
     length = result.shape[-1]
     source = np.clip(np.arange(length) - steps, 0, length - 1)
-    return rdr_cli.Result(
-        result.meta, result.status, result.arrays, [p[..., source] for p in result.predictions]
-    )
+    return replace(result, predictions=[p[..., source] for p in result.predictions])
 
 
 def spoilings(

@@ -11,7 +11,6 @@ from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import from_mapping
 from rdr_cli.core.arrays import Array
 from rdr_cli.runner.describe import describe
-from rdr_cli.store.result import DONE
 
 ROWS = np.arange(1, 81)
 LAWS = {  # the probability of success with each number of rows
@@ -42,7 +41,6 @@ def intervals(
     config = {"problem": "embedding", "set": "orthant", "ensembles": "gaussian", "trials": trials}
     result = describe(read_experiment(from_mapping(config | {"sweep": sweep}), "runs"), with_theory=False)
     result.arrays["success"][0] = rng.random((trials, runs, 1 if nested else len(grid))) < law[grid - 1]
-    result.status[:] = DONE
     found = [each.each() for each in Lines(result, "success", "embedding_dim").estimates(0).values()]
     low, middle, high = np.interp([0.1, 0.5, 0.9], law, ROWS)
     covered = [

@@ -5,16 +5,17 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import ALPHA, Gaps, Interval, Known, Means, fit_scaling, proportion
 from rdr_cli.analysis.transitions import Crossings, Lines, main_lines
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Claim, Curve
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.cells import known
+from rdr_cli.store.result import Result
 
 PASS, FAIL, INCONCLUSIVE = "pass", "fail", "inconclusive"
 FEWEST_TRIALS = 20  # below this, neither the bootstrap nor Student's interval can be trusted
@@ -64,7 +65,7 @@ class _Test:
                 raise _Undecidable(f"the {claim.of} runs along {self.lines.along}; name another with `along`")
             del self.axes[self.lines.along]
         self.selected = self._items(claim.where)
-        self.sample = cache(self._sample)
+        self.sample, self.tally = cache(self._sample), cache(result.tally)
 
     def _items(self, where: Mapping[str, Any]) -> Array:
         """The items that `where` admits; a line, if any of its cells is."""
@@ -80,13 +81,14 @@ class _Test:
         named = [position for name in claim.ensembles for position in self._find(name)]
         chosen = list(dict.fromkeys(named)) or list(range(len(labels)))
         if claim.kind not in ("agree", "differ"):
-            return [self._against_theory(ensemble) for ensemble in chosen]
+            return [self._qualified(self._against_theory(e), [e], self.selected) for e in chosen]
         if claim.between:
             return [finding for ensemble in chosen for finding in self._between(claim.between, ensemble)]
         findings = []
         for a, b in _pairs(chosen, self._find(claim.reference) if claim.reference else None, "ensembles"):
             subject, gaps = f"{labels[a]} − {labels[b]}", Gaps(self.sample(a), self.sample(b))
-            findings.append(self._compare(subject, gaps, gaps.second.point, self.selected, self.selected))
+            finding = self._compare(subject, gaps, gaps.second.point, self.selected, self.selected)
+            findings.append(self._qualified(finding, [a, b], self.selected))
         return findings
 
     def _between(self, name: str, ensemble: int) -> Iterator[Finding]:
@@ -107,7 +109,8 @@ class _Test:
             first, second = (self._items({**claim.where, name: [values[i]]}) for i in (a, b))
             subject = f"{self.result.ensembles[ensemble]}: {name} {values[a]} − {values[b]}"
             asked = first & second[partners]
-            yield self._compare(subject, sample.paired(partners), sample.point[partners], asked, asked)
+            finding = self._compare(subject, sample.paired(partners), sample.point[partners], asked, asked)
+            yield self._qualified(finding, [ensemble], asked | np.isin(numbers.ravel(), partners[asked]))
 
     def _find(self, name: str) -> list[int]:
         if not (found := self.result.matching(name)):
@@ -115,29 +118,44 @@ class _Test:
         return found
 
     def _sample(self, ensemble: int) -> Means | Crossings:
-        if (self.result.status[ensemble] == DONE).sum() < (2 if self.result.layout["random"] else 1):
-            raise _Undecidable(self._doubt())
+        if len(self.result.with_values(ensemble)) < (2 if self.result.layout["random"] else 1):
+            raise _Undecidable(self._doubt([ensemble], self.selected)[0] or self.result.progress())
         if self.lines:
             return self.lines.estimates(ensemble)[self.claim.of]
         return Means(self.result, self.measure.name, ensemble)
 
-    def _doubt(self) -> str:
-        """Why no verdict may be given, whatever the numbers say."""
-        if not self.result.complete:
-            return self.result.progress()
-        fewest = (self.result.status[: len(self.result.ensembles)] == DONE).sum(axis=1).min()
-        return (
-            f"too few trials: {fewest}, of {FEWEST_TRIALS} needed"
-            if self.result.layout["random"] and fewest < FEWEST_TRIALS
-            else ""
-        )
+    def _doubt(self, ensembles: Sequence[int], items: Array) -> tuple[str, bool]:
+        """Why no verdict may be given on these items, whatever the numbers say; and whether it is a failure.
+
+        Only the claim's own cells count, so one algorithm's failures leave the claims on its rivals alone.
+        """
+        result = self.result
+        cells = np.arange(result.defined.size).reshape(result.shape)
+        cells = np.ravel((self.lines.arrange(cells) if self.lines else cells.ravel())[items])
+        cells = cells[result.defined.flat[cells]]
+        done, failed = np.swapaxes([self.tally(ensemble) for ensemble in ensembles], 0, 1)[..., cells]
+        if failed.any():
+            return f"{failed.sum():,} of its {(done + failed).sum():,} cell values failed", True
+        extra = result.in_use()[list(ensembles), result.config["trials"] :].sum(axis=1, keepdims=True)
+        if (done - extra < result.config["trials"]).any():
+            return result.progress(), False
+        if result.layout["random"] and (done < FEWEST_TRIALS).any():
+            return f"too few trials: {done.min()}, of {FEWEST_TRIALS} needed", False
+        return "", False
+
+    def _qualified(self, finding: Finding, ensembles: Sequence[int], items: Array) -> Finding:
+        """Without a verdict if values are missing; and without numbers if failures may have biased them."""
+        doubt, biased = self._doubt(ensembles, items)
+        if not doubt:
+            return finding
+        return Finding(finding.subject, INCONCLUSIVE, None if biased else finding.interval, doubt)
 
     def _curve(self) -> tuple[Curve, Array]:
+        """The curve that the claim names, or else the theory of each item."""
         claim = self.claim
-        if self.lines:
-            curves = self.lines.predictions(claim.of)
-        else:
-            curves = {curve: v for curve, v in self.result.curves.items() if self.measure.follows(curve)}
+        curves = (
+            self.lines.predictions(claim.of) if self.lines else theory.curves_of(self.result, claim.measure)
+        )
         wanted = claim.curve or (claim.kind if claim.kind in ("exact", "bound") else None)
         sided = [curve for curve in curves if curve.kind != "bound" or claim.side in (None, curve.side)]
         matches = [c for c in sided if wanted in (None, c.name)] or [c for c in sided if c.kind == wanted]
@@ -145,10 +163,10 @@ class _Test:
             raise _Undecidable(
                 f"the result has no {wanted or 'theory'} curve for the {claim.of} of {self.measure.name}"
             )
-        if self.lines and wanted is None and matches[0].kind == "exact":
-            used, values = zip(*self.lines.best(claim.of), strict=True)
-            limits = [c for c in compress(used, self.selected) if c and c != matches[0]]
-            return (limits or matches)[0], np.array(values)
+        if wanted is None and theory.predicts(matches[0]):
+            found = theory.best({curve: curves[curve].ravel() for curve in matches}, self.selected.shape)
+            used = [curve for curve in found.curves if (found.sources[self.selected] == curve).any()]
+            return (used or matches[:1])[-1], found.values  # it goes by the weakest curve that it uses
         return matches[0], curves[matches[0]].ravel()
 
     def _values(self) -> tuple[str, Array]:
@@ -172,7 +190,7 @@ class _Test:
             name, side = curve.name, claim.side or curve.side
             if curve.kind == "scaling":
                 values = fit_scaling(values, np.where(self.selected, sample.point, np.nan))
-                if np.any(values[self.selected] == 0) and not self._doubt():
+                if np.any(values[self.selected] == 0):
                     return Finding(self.result.ensembles[ensemble], FAIL, remark="the fitted constant is 0")
         # A formula says nothing outside its domain. A crossing that is off the grid does exist.
         asked = self.selected if self.lines else self.selected & np.isfinite(values)
@@ -186,7 +204,8 @@ class _Test:
         usable = asked & np.isfinite(gaps.point)
         items = np.flatnonzero(usable & (reference != 0) if claim.relative else usable)
         if len(items) == 0:
-            raise _Undecidable("no selected cell has both a value and something to compare it with")
+            lack = "no selected cell has both a value and something to compare it with"
+            return Finding(subject, INCONCLUSIVE, remark=lack)
         shown, sizes, rounding, remarks = self._measure(gaps, reference[items], items, lower)
         limit = claim.tolerance + rounding
         inside, outside = np.all(sizes.high <= limit), np.any(sizes.low > limit)
@@ -206,8 +225,6 @@ class _Test:
         if claim.kind == "differ":
             inside, outside = outside, inside
         verdict = PASS if inside else FAIL if outside else INCONCLUSIVE
-        if doubt := self._doubt():
-            verdict, remarks = INCONCLUSIVE, [doubt]
         numbers = Interval(float(shown.point), float(shown.low), float(shown.high))
         return Finding(subject, verdict, numbers, "; ".join(remarks))
 
@@ -238,8 +255,9 @@ class _Test:
         rounding: Any = _ROUNDING * np.abs(reference)
         if claim.over == "trials":
             assert isinstance(gaps, Gaps) and isinstance(gaps.first, Means)
-            beyond = (gaps.first.values[:, items] - reference) * (-1 if lower else 1) > rounding
-            share = proportion(beyond.any(axis=1).sum(), gaps.first.trials)
+            values = gaps.first.values[:, items]
+            beyond = (values[known(values).all(axis=1)] - reference) * (-1 if lower else 1) > rounding
+            share = proportion(beyond.any(axis=1).sum(), len(beyond))
             return share, share, 0.0, ["share of trials beyond the bound"]
         if claim.over == "average":
             mean = gaps.average(items, scales / len(items))

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from rdr_cli.analysis import report
+from rdr_cli.analysis import report, theory
 from rdr_cli.analysis.intervals import Means
 from rdr_cli.analysis.transitions import main_lines
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.cells import known
+from rdr_cli.store.result import Result
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would run text that starts so
 
@@ -35,8 +36,8 @@ def _row(values: Iterable[Any], end: str = "\n") -> str:
 
 
 def _ensembles(result: Result) -> list[tuple[int, str]]:
-    """Those with a finished trial, in an order that the config's own does not change."""
-    started = [entry for entry in enumerate(result.ensembles) if (result.status[entry[0]] == DONE).any()]
+    """Those that are begun, in an order that the config's own does not change."""
+    started = [entry for entry in enumerate(result.ensembles) if result.in_use()[entry[0]].any()]
     return sorted(started, key=lambda entry: result.entries[entry[0]]["key"])
 
 
@@ -63,34 +64,36 @@ def _places(result: Result) -> Iterator[tuple[int, list[Any]]]:
 
 
 def summary(result: Result) -> Table:
+    """`trials` counts a cell's values, and `failed` the trials in which it got none."""
+
     def rows() -> Iterator[list[Any]]:
-        theory = {name: result.theory(name).ravel() for name in result.measures}
+        predicted = {name: theory.of_mean(result, name).values.ravel() for name in result.measures}
         for ensemble, label in _ensembles(result):
             tables = {}
             for name in result.measures:
                 means = Means(result, name, ensemble)
                 interval = means.each()
-                tables[name] = np.transpose(
-                    [means.point, means.stderr, interval.low, interval.high, theory[name]]
+                numbers = np.transpose(
+                    [means.point, means.stderr, interval.low, interval.high, predicted[name]]
                 )
+                tables[name] = means.counts.tolist(), numbers, means.failed.tolist()
             for cell, place in _places(result):
-                for name, numbers in tables.items():
-                    if not math.isnan(numbers[cell, 0]):
-                        yield [label, *place, name, means.trials, *numbers[cell].tolist()]
+                for name, (counts, numbers, failed) in tables.items():
+                    if counts[cell] or failed[cell]:
+                        yield [label, *place, name, counts[cell], *numbers[cell].tolist(), failed[cell]]
 
-    return Table(_columns(result, "trials", "mean", "stderr", "low", "high", "theory"), rows())
+    return Table(_columns(result, "trials", "mean", "stderr", "low", "high", "theory", "failed"), rows())
 
 
 def _series(result: Result) -> Iterator[tuple[list[Any], Array, Array]]:
     """The start of a row, with the trials and values that share it."""
     for ensemble, label in _ensembles(result):
-        trials = np.flatnonzero(result.status[ensemble] == DONE)
-        stored = {name: result.finished(name, ensemble).reshape(len(trials), -1) for name in result.measures}
+        trials = result.with_values(ensemble)
+        stored = {name: result.rows(name, ensemble, trials) for name in result.measures}
         for cell, place in _places(result):
             for name, values in stored.items():
-                column = values[:, cell]
-                known = column >= 0 if result.reports[name].binary else ~np.isnan(column)
-                yield [label, *place, name], trials[known], column[known]
+                present = known(column := values[:, cell])
+                yield [label, *place, name], trials[present], column[present]
 
 
 def per_trial(result: Result) -> Table:
@@ -105,9 +108,7 @@ def per_trial(result: Result) -> Table:
 def per_trial_csv(result: Result) -> Iterator[str]:
     """`per_trial(result).csv()`, but quick enough for many millions of rows."""
     yield _row(_columns(result, "trial", "value"))
-    verdicts = np.array(
-        [[f"{t},{value}\n" for t in range(result.status.shape[1])] for value in (0, 1)], object
-    )
+    verdicts = np.array([[f"{t},{value}\n" for t in range(result.capacity)] for value in (0, 1)], object)
     for start, trials, values in _series(result):
         if values.dtype == np.int8:
             tails = verdicts[values, trials].tolist()

@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.store.cells import blocks, known
 from rdr_cli.store.result import Result
 
 ALPHA = 0.05
-_BLOCK_VALUES = 4_000_000  # trials are taken as doubles in blocks of this many values, to bound memory
 _LARGEST_EXPONENT = 100  # keeps a margin finite where the trials are very few
 
 
@@ -44,26 +44,25 @@ class Interval:
         return Interval(self.point[index], self.low[index], self.high[index])
 
 
-def proportion(successes: Any, trials: int, alpha: float = ALPHA) -> Interval:
-    """The exact interval of Clopper and Pearson."""
-    counts, positions = np.unique(successes, return_inverse=True)
-    low = np.where(
-        counts > 0, scipy.special.betaincinv(np.maximum(counts, 1), trials - counts + 1, alpha / 2), 0.0
-    )
-    rest = trials - counts
+def proportion(successes: Any, trials: Any, alpha: float = ALPHA) -> Interval:
+    """The exact interval of Clopper and Pearson. Both counts may be arrays."""
+    shape = np.broadcast_shapes(np.shape(successes), np.shape(trials))
+    pairs, positions = np.unique(successes + 1j * np.asarray(trials), return_inverse=True)  # few are distinct
+    counts, rest = pairs.real, pairs.imag - pairs.real
+    low = np.where(counts > 0, scipy.special.betaincinv(np.maximum(counts, 1), rest + 1, alpha / 2), 0.0)
     high = np.where(rest > 0, 1 - scipy.special.betaincinv(np.maximum(rest, 1), counts + 1, alpha / 2), 1.0)
-    return Interval(counts / trials, low, high)[positions.reshape(np.shape(successes))]
+    return Interval(counts / _positive(pairs.imag), low, high)[positions.reshape(shape)]
 
 
-def student(point: Any, stderr: Any, trials: int, alpha: float = ALPHA) -> Interval:
-    margin = scipy.special.stdtrit(trials - 1, 1 - alpha / 2) * stderr
+def student(point: Any, stderr: Any, trials: Any, alpha: float = ALPHA) -> Interval:
+    distinct, positions = np.unique(trials, return_inverse=True)
+    margin = scipy.special.stdtrit(distinct - 1, 1 - alpha / 2)[positions.reshape(np.shape(trials))] * stderr
     return Interval(point, point - margin, point + margin)
 
 
-def blocks(values: Array) -> list[slice]:
-    """Slices of the trials, each small enough to hold as doubles."""
-    size = max(_BLOCK_VALUES // values.shape[1], 1)
-    return [slice(start, start + size) for start in range(0, len(values), size)]
+def _positive(counts: Any) -> Any:
+    """As a divisor: NaN in place of a count that is too small."""
+    return np.where(counts > 0, counts, np.nan)
 
 
 class Known:
@@ -95,37 +94,65 @@ class Gaps(Known):
 
 
 class Means(Known):
-    """One ensemble's mean in each cell, flattened; NaN where the measure is undefined."""
+    """One ensemble's mean in each cell, flattened; NaN where the cell has no value.
+
+    Cells may have different numbers of values. A mean is that of the values that exist. A probability's
+    interval holds whichever way the failed cells would have gone; a real measure has no such bound.
+    """
 
     least = 0  # that a trial can give, where the measure is binary
 
     def __init__(self, result: Result, measure: str, ensemble: int) -> None:
         super().__init__(result.mean(measure, ensemble))
-        self.values = result.finished(measure, ensemble).reshape(-1, len(self.point))
-        self.trials = len(self.values)
         self.binary, self.random = result.measure(measure).binary, result.layout["random"]
+        self.indices = np.flatnonzero(result.in_use()[ensemble])  # of the trials
+        self.values = result.rows(measure, ensemble, self.indices)  # [trial, cell]
+        self.trials, self.blocks = len(self.indices), blocks(*self.values.shape)
+        self.whole = bool((result.done_counts[ensemble, self.indices] == result.size).all())
+        self.counts = np.where(np.isnan(self.point), 0, self.trials) if self.whole else self._count()
+        # Where other measures have values and this one has none, it is undefined, and nothing has failed.
+        self.failures: dict[int, Array] = {}  # the failed cells, by row of `values`
+        self.failed = np.zeros(len(self.point), int)
+        if trials := [trial for owner, trial in result.failed_trials() if owner == ensemble]:
+            undefined = (self.counts == 0) & (result.tally(ensemble)[0] > 0)
+            for trial in trials:
+                cells = np.concatenate(list(result.failed[ensemble, trial].values()))
+                self.failures[int(np.searchsorted(self.indices, trial))] = cells = cells[~undefined[cells]]
+                self.failed[cells] += 1
+
+    def present(self, block: slice) -> Array:
+        """Which values of these trials exist."""
+        return known(self.values[block])
+
+    def _count(self) -> Array:
+        return sum((self.present(block).sum(axis=0) for block in self.blocks), np.zeros(len(self.point), int))
+
+    def _deviations(self, block: slice) -> Array:
+        """From the mean; 0 where there is no value."""
+        gaps = self.values[block] - self.point
+        return gaps if self.whole else np.where(self.present(block), gaps, 0.0)
 
     def _moment(self, power: int) -> Array:
-        parts = (((self.values[block] - self.point) ** power).sum(axis=0) for block in blocks(self.values))
-        return np.asarray(sum(parts)) / self.trials
+        parts = ((self._deviations(block) ** power).sum(axis=0) for block in self.blocks)
+        return np.asarray(sum(parts)) / _positive(self.counts)
 
     @property
     def stderr(self) -> Array:
-        if not self.random or self.trials < 2:
-            return self.point * (np.nan if self.random else 0.0)
-        return np.sqrt(
-            (self.point * (1 - self.point) if self.binary else self._moment(2)) / (self.trials - 1)
-        )
+        if not self.random:
+            return self.point * 0.0
+        variance = self.point * (1 - self.point) if self.binary else self._moment(2)
+        return np.sqrt(variance / _positive(self.counts - 1))
 
     def each(self, alpha: float = ALPHA) -> Interval:
-        if not self.random or self.trials == 0:
+        if not self.random:
             return super().each()
-        if not self.binary:
-            return student(self.point, self.stderr, self.trials, alpha)
-        return self._shares(alpha).times(np.where(np.isnan(self.point), np.nan, 1.0))
+        return self._shares(alpha) if self.binary else student(self.point, self.stderr, self.counts, alpha)
 
     def _shares(self, alpha: float) -> Interval:
-        return proportion(np.rint(np.nan_to_num(self.point) * self.trials), self.trials, alpha)
+        successes, tried = np.rint(np.nan_to_num(self.point) * self.counts), self.counts + self.failed
+        least = proportion(successes, tried, alpha)
+        most = proportion(successes + self.failed, tried, alpha) if self.failures else least
+        return Interval(self.point, least.low, most.high).times(np.where(tried > 0, 1.0, np.nan))
 
     def far(self, alpha: float) -> Interval:
         """`each` for a tiny alpha, at which Student's interval is too short on a skewed measure's long side.
@@ -133,34 +160,41 @@ class Means(Known):
         With a = skewness/√n, the quantile t is off by about a·t²/3. A sample that misses the tail also
         understates its skewness, so each margin grows by exp(a·t), with a raised by its standard error.
         """
-        usual = self.each(alpha)
+        usual, counts = self.each(alpha), _positive(self.counts)
         if self.binary or not self.random:
             return usual
         cube = self._moment(2) ** 1.5
         skewness = self._moment(3) / np.where(cube > 0, cube, 1.0)
-        reach = student(0.0, self.trials**-0.5, self.trials, alpha).high
+        quantile = student(0.0, counts**-0.5, self.counts, alpha).high
         low, high = (
-            (usual.high - self.point) * np.exp(np.minimum(reach * skew, _LARGEST_EXPONENT))
-            for skew in np.maximum([-skewness, skewness], 0) + np.sqrt(6 / self.trials)
+            (usual.high - self.point) * np.exp(np.minimum(quantile * skew, _LARGEST_EXPONENT))
+            for skew in np.maximum([-skewness, skewness], 0) + np.sqrt(6 / counts)
         )
         return Interval(self.point, self.point - low, self.point + high)
 
     def average(self, items: Array, weights: Array) -> Interval:
-        """Each trial is averaged over the cells first, so their correlation does no harm."""
+        """Each trial is averaged over the cells first, so their correlation does no harm.
+
+        Where a cell has values in n of the N trials, each deviation from its mean counts N/n times.
+        """
         if not self.random:
             return super().average(items, weights)
-        totals = np.concatenate([self.values[block][:, items] @ weights for block in blocks(self.values)])
         if self.binary and len(items) == 1:
             return self.each()[items[0]].times(weights[0])
+        counts, mean = self.counts[items], self.point[items] @ weights
+        if (counts == self.trials).all():
+            totals = np.concatenate([self.values[block][:, items] @ weights for block in self.blocks])
+        else:
+            scaled = weights * self.trials / counts
+            totals = mean + np.concatenate([self._deviations(b)[:, items] @ scaled for b in self.blocks])
         if self.binary and np.ptp(totals) == 0:  # no spread yet: allow for a kind of trial not seen so far
-            unseen, total = proportion(0, self.trials).high, totals[0]
-            return Interval(
-                total, *(total + unseen * (end * weights.sum() - total) for end in (self.least, 1))
-            )
-        return student(totals.mean(), totals.std(ddof=1) / np.sqrt(self.trials), self.trials)
+            unseen = proportion(0, counts.min()).high
+            return Interval(mean, *(mean + unseen * (end * weights.sum() - mean) for end in (self.least, 1)))
+        spread = totals.std(ddof=1) if self.trials > 1 else np.nan
+        return student(totals.mean(), spread / np.sqrt(self.trials), counts.min())
 
     def paired(self, partners: Array) -> "Means":
-        """Each cell less its partner, trial by trial."""
+        """Each cell less its partner, in the trials that have both."""
         return _PairedMeans(self, partners)
 
 
@@ -168,16 +202,23 @@ class _PairedMeans(Means):
     least = -1
 
     def __init__(self, means: Means, partners: Array) -> None:
-        self.point, self.values = (
-            means.point - means.point[partners],
-            means.values - means.values[:, partners],
-        )
-        self.trials, self.binary, self.random = means.trials, means.binary, means.random
+        vars(self).update(vars(means))
+        self._means, self._partners = means, partners
+        self.values, self.counts = means.values - means.values[:, partners], self._count()
+        self.point = means.point - means.point[partners]
+        if not self.whole:
+            sums = self.values.sum(axis=0, where=self.present(slice(None)), dtype=float)
+            self.point = sums / _positive(self.counts)
+
+    def present(self, block: slice) -> Array:
+        own = self._means.present(block)
+        return own & own[:, self._partners]
 
     def _shares(self, alpha: float) -> Interval:
         """Only the trials in which the two cells disagree count, and the two ways exclude each other."""
-        won, lost = (proportion((self.values == sign).sum(axis=0), self.trials, alpha) for sign in (1, -1))
-        odds = won.point * lost.point / np.maximum((1 - won.point) * (1 - lost.point), self.trials**-2.0)
+        present, least = self.present(slice(None)), _positive(self.counts) ** -2.0
+        won, lost = (proportion(((self.values == s) & present).sum(0), self.counts, alpha) for s in (1, -1))
+        odds = won.point * lost.point / np.maximum((1 - won.point) * (1 - lost.point), least)
         return won.minus(lost, -np.sqrt(odds))
 
 

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rdr_cli.analysis import theory
 from rdr_cli.analysis.claims import INCONCLUSIVE, check_claim, overall
 from rdr_cli.analysis.intervals import Interval, Means
+from rdr_cli.analysis.recipe import replay_command
 from rdr_cli.analysis.transitions import main_lines
 from rdr_cli.core.records import Claim
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.result import Result
 
 _PLACES_SHOWN = 3  # of a grid's lines or cells, in text; JSON and the export have them all
 _FAILURES_SHOWN = 5
@@ -30,10 +33,10 @@ def transitions(result: Result) -> list[dict[str, Any]]:
     lines = main_lines(result)
     if lines is None:
         return []
-    theory = {name: lines.best(name) for name in ("transition", "width")}
+    predicted = {name: lines.best(name) for name in ("transition", "width")}
     rows = []
     for ensemble, label in enumerate(result.ensembles):
-        if (result.status[ensemble] == DONE).sum() < 2:
+        if len(result.with_values(ensemble)) < 2:
             continue
         estimates = {name: (found.each(), found.side) for name, found in lines.estimates(ensemble).items()}
         for line, place in enumerate(lines.places()):
@@ -45,8 +48,8 @@ def transitions(result: Result) -> list[dict[str, Any]]:
             }
             for name, (intervals, side) in estimates.items():
                 row[name] = _numbers(intervals[line]) | ({"estimate": None} if side[line] else {})
-                curve, predicted = theory[name][line]
-                row[name] |= {"theory": curve and predicted, "theory_kind": curve and curve.kind}
+                curve, value = predicted[name].sources[line], float(predicted[name].values[line])
+                row[name] |= {"theory": curve and value, "theory_kind": curve and curve.kind}
             if math.isfinite(estimates["transition"][0].point[line]):
                 rows.append(row)
     return rows
@@ -124,15 +127,12 @@ def transition_table(rows: list[dict[str, Any]]) -> list[str]:
     for row in (row for row in rows if row["at"] in shown):
         cells.append([row["ensemble"], *map(str, row["at"].values())])
         for part in (row["transition"], row["width"]):
-            theory = "–" if part["theory"] is None else f"{part['theory']:.4g} ({part['theory_kind']})"
-            cells[-1] += [_interval(part, "off the grid"), theory]
+            cells[-1] += [_interval(part, "off the grid"), _theory(part["theory"], part["theory_kind"])]
     return table(cells)
 
 
-def _theory(result: Result, measure: str, value: float, index: tuple[Any, ...]) -> str:
-    """The value, with the kind of curve that it comes from."""
-    curves = [curve for curve in result.curves if result.measure(measure).follows(curve)]
-    return next((f"{value:.4g} ({c.kind})" for c in curves if result.curves[c][index] == value), "–")
+def _theory(value: float | None, kind: str | None) -> str:
+    return f"{value:.4g} ({kind})" if kind else "–"
 
 
 def _mean_table(result: Result) -> list[str]:
@@ -142,38 +142,32 @@ def _mean_table(result: Result) -> list[str]:
     cells = [["ensemble", *result.sweep, "measure", "mean", "theory"]]
     for ensemble, label in enumerate(result.ensembles):
         for name in related:
-            means, theory = Means(result, name, ensemble).each(), result.theory(name).ravel()
+            means, predicted = Means(result, name, ensemble).each(), theory.of_mean(result, name)
             defined = np.flatnonzero(np.isfinite(means.point))
             for cell in defined[_spread(len(defined))]:
-                index = np.unravel_index(cell, result.shape)
-                place = [str(values[i]) for values, i in zip(result.sweep.values(), index, strict=True)]
-                cells.append(
-                    [
-                        label,
-                        *place,
-                        name,
-                        _interval(_numbers(means[cell])),
-                        _theory(result, name, theory[cell], index),
-                    ]
-                )
+                curve, place = predicted.sources.flat[cell], map(str, result.place(cell).values())
+                known = _theory(predicted.values.item(cell), curve and curve.kind)
+                cells.append([label, *place, name, _interval(_numbers(means[cell])), known])
     return table(cells) if len(cells) > 1 else []
 
 
-def failure_lines(result: Result) -> list[str]:
+def failure_lines(result: Result, path: Path | None = None, **known: Sequence[str]) -> list[str]:
+    """The first few trials with a failed cell. With the result's path, also the first's `replay_command`."""
     failures = result.failures
-    lines = [
-        f"  failed: {label}, trial {trial}: {reason}" for label, trial, reason in failures[:_FAILURES_SHOWN]
-    ]
-    return lines + (
-        [f"  and {len(failures) - _FAILURES_SHOWN:,} more"] if len(failures) > _FAILURES_SHOWN else []
-    )
+    lines = [f"  failed: {label}, trial {trial}: {text}" for label, trial, text in failures[:_FAILURES_SHOWN]]
+    if len(failures) > _FAILURES_SHOWN:
+        lines.append(f"  and {len(failures) - _FAILURES_SHOWN:,} more")
+    if failures and path:
+        unit = result.failed_trials()[0]
+        lines.append(f"  To replay the first: {replay_command(result, unit, path, **known)}")
+    return lines
 
 
 def summary(result: Result) -> list[str]:
     """A few numbers beside their theory, with 95% intervals."""
     rows = transitions(result) if result.measure().binary else []
     crossed = any(row["transition"]["estimate"] is not None for row in rows)
-    return (transition_table(rows) if crossed else _mean_table(result)) + failure_lines(result)
+    return transition_table(rows) if crossed else _mean_table(result)
 
 
 def check_lines(report: dict[str, Any]) -> list[str]:

@@ -1,16 +1,19 @@
 """Where a probability crosses ½, and how wide the crossing is.
 
 Intervals come from resampling whole trials, so they hold however a trial's cells are correlated.
-They also span every curve that could pass through the grid's points.
+They also span every curve that could pass through the grid's points, and every way that
+the failed cells could have gone.
 """
 
 import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from rdr_cli.analysis.intervals import ALPHA, Interval, Known, blocks, student
+from rdr_cli.analysis import theory
+from rdr_cli.analysis.intervals import ALPHA, Interval, Known, Means, student
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Curve
 from rdr_cli.store.result import Result
@@ -115,7 +118,7 @@ class Lines:
         if declared := self.result.layout["monotone"].get(self.along):
             return declared
         curves = [self.result.mean(self.measure, e) for e in range(len(self.result.ensembles))]
-        lines = self.arrange(np.array([*curves, self.result.theory(self.measure)]))
+        lines = self.arrange(np.array([*curves, theory.of_mean(self.result, self.measure).values]))
         known = np.isfinite(lines)
         first = np.take_along_axis(lines, known.argmax(axis=-1, keepdims=True), -1)
         middle = (known @ self.grid / np.maximum(known.sum(axis=-1), 1))[..., None]
@@ -139,18 +142,22 @@ class Lines:
             lines = np.where(relapsed, np.nan, lines)
         return _Curves(lines, self.uphill)
 
-    def _locate(self, curves: _Curves, levels: tuple[float, ...]) -> tuple[Array, Array]:
+    def _locate(self, versions: Sequence[_Curves], levels: tuple[float, ...]) -> tuple[Array, Array]:
         """The crossing of one level or the distance between two, and the side where the grid cuts it off.
 
-        The first is [3, ..., line]: the estimate, and the least and the most that the grid allows.
+        The first is [3, ..., line]: the first version's estimate, and the least and the most that the grid
+        allows in any version. The second is [version, ..., line].
         """
-        found = [curves.cross(level) for level in levels]
+        found = []
+        for level in levels:
+            spans, sides = map(np.array, zip(*(curves.cross(level) for curves in versions), strict=True))
+            found.append((np.array([spans[0, 0], spans[:, 1].min(axis=0), spans[:, 2].max(axis=0)]), sides))
         span, side = found[0][0], found[0][1] * (1 if self.rising else -1)
         if len(levels) == 2:
             first, last = (found[0][0], found[1][0])[:: 1 if self.rising else -1]
             span, side = last - first[[0, 2, 1]], np.abs(found[0][1]) | np.abs(found[1][1])
-        span = span + len(levels) * self.rounding * np.reshape([0, -1, 1], (3,) + (1,) * side.ndim)
-        return np.where(curves.last[..., 0] > 0, span, np.nan), side
+        span = span + len(levels) * self.rounding * np.reshape([0, -1, 1], (3,) + (1,) * (span.ndim - 1))
+        return np.where(versions[0].last[..., 0] > 0, span, np.nan), side
 
     def predictions(self, quantity: str) -> dict[Curve, Array]:
         """Each curve's transition or width on each line, best first; NaN where it is off the grid."""
@@ -158,44 +165,63 @@ class Lines:
         for curve, values in sorted(self.result.curves.items(), key=lambda item: item[0].measure is None):
             if curve.measure == self.measure or (curve.measure is None and quantity == "transition"):
                 levels = _LEVELS[quantity] if curve.measure else (0.0,)
-                span, side = self._locate(self._curves(values, curve.measure is not None), levels)
+                span, (side,) = self._locate([self._curves(values, curve.measure is not None)], levels)
                 found[curve] = np.where(side == 0, span[0], np.nan)
         return {curve: points for curve, points in found.items() if np.isfinite(points).any()}
 
-    def best(self, quantity: str) -> list[tuple[Curve | None, float]]:
-        """The first prediction for each line. A limit fills in where the exact law is out of reach."""
-        found = list(self.predictions(quantity).items())
-        usable = found[:1] + [(c, points) for c, points in found[1:] if c.measure and c.kind == "limit"]
-        return [
-            next(
-                ((c, float(points[line])) for c, points in usable if np.isfinite(points[line])),
-                (None, np.nan),
-            )
-            for line in range(len(self.places()))
-        ]
+    def best(self, quantity: str) -> theory.Prediction:
+        """The theory of each line."""
+        return theory.best(self.predictions(quantity), (len(self.places()),))
 
     def estimates(self, ensemble: int) -> dict[str, "Crossings"]:
-        """The ensemble's transition and width. It needs two finished trials."""
-        values = self.result.finished(self.measure, ensemble)
-        flat = values.reshape(len(values), -1)
-        means = self.result.mean(self.measure, ensemble)
-        rng, located = np.random.default_rng(0), {name: [] for name in _LEVELS}  # type: ignore[var-annotated]
-        counts = rng.multinomial(len(flat), np.full(len(flat), 1 / len(flat)), RESAMPLES).astype(np.float32)
-        for group in np.array_split(counts, -(-RESAMPLES * flat.shape[1] // 4_000_000)):
-            sums = sum(group[:, block] @ flat[block].astype(np.float32) for block in blocks(flat))
-            resampled = np.asarray(sums, float).reshape(-1, *means.shape) / len(flat)
-            resampled[:, np.isnan(means)] = np.nan
-            curves = self._curves(resampled, strict=False)
+        """The ensemble's transition and width. It needs two trials."""
+        means, shape = Means(self.result, self.measure, ensemble), self.result.shape
+        located: dict[str, list[tuple[Array, Array]]] = {name: [] for name in _LEVELS}
+        for versions in _resamples(means):
+            curves = [self._curves(each.reshape(-1, *shape), strict=False) for each in versions]
             for name, levels in _LEVELS.items():
                 located[name].append(self._locate(curves, levels))
+        successes = np.rint(np.nan_to_num(means.point) * means.counts)
+        observed = [
+            means.point,
+            *(_extremes(successes, means.counts, means.failed) if means.failures else []),
+        ]
+        curves = [self._curves(each.reshape(shape), strict=each is means.point) for each in observed]
+        fewest = self.arrange(np.where(means.counts > 0, means.counts, means.trials).reshape(shape)).min(-1)
         found = {}
         for name, levels in _LEVELS.items():
-            span, side = self._locate(self._curves(means), levels)
+            span, side = self._locate(curves, levels)
             spans, sides = (np.concatenate(part, axis=-2) for part in zip(*located[name], strict=True))
-            cut = np.array([(side == s) | ((sides == s).mean(axis=0) > ALPHA / 2) for s in (-1, 1)])
-            informative = max(round(2 * levels[0] * len(flat)), 2)  # a width rests on the trials in the tails
-            found[name] = Crossings(span, spans, side, cut, informative, 0.0 if name == "width" else -np.inf)
+            cut = np.array([((side == s) | ((sides == s).mean(1) > ALPHA / 2)).any(0) for s in (-1, 1)])
+            informative = np.maximum(np.rint(2 * levels[0] * fewest), 2)  # a width rests on the tails' trials
+            floor = 0.0 if name == "width" else -np.inf
+            found[name] = Crossings(span, spans, side[0], cut | (fewest < 2), informative, floor)
         return found
+
+
+def _extremes(successes: Array, counts: Array, failed: Array) -> list[Array]:
+    """The probabilities, had every failed cell come out as 0, and had every one come out as 1."""
+    with np.errstate(invalid="ignore"):
+        return [successes / (counts + failed), (successes + failed) / (counts + failed)]
+
+
+def _resamples(means: Means) -> Iterator[list[Array]]:
+    """Groups of resampled probabilities, [resample, cell], each with its extremes if any cell failed."""
+    trials, cells = means.values.shape
+    draws = np.random.default_rng(0).multinomial(trials, np.full(trials, 1 / trials), RESAMPLES)
+    for weights in np.array_split(draws.astype(np.float32), -(-RESAMPLES * cells // 4_000_000)):
+        successes, counts, failed = np.zeros((3, len(weights), cells))
+        for block in means.blocks:
+            successes += weights[:, block] @ (means.values[block] > 0).astype(np.float32)
+            if not means.whole:
+                counts += weights[:, block] @ means.present(block).astype(np.float32)
+        for row, lost in means.failures.items():
+            failed[:, lost] += weights[:, [row]]
+        counts += means.counts * means.whole
+        # A cell that no drawn trial has keeps its mean, so that all resamples share one grid.
+        shares = np.where(counts > 0, successes / np.maximum(counts, 1), means.point)
+        extremes = _extremes(successes, counts, failed) if means.failures else []
+        yield [shares, *(np.where(np.isnan(each), means.point, each) for each in extremes)]
 
 
 @dataclass
@@ -206,33 +232,35 @@ class Crossings(Known):
     replicates: Array  # the same for each resample: [3, resample, line]
     side: Array  # −1 or +1 where the estimate is off the grid
     cut: Array  # [2, line]: whether the truth may be off the grid, below and above
-    trials: int  # that set Student's degrees of freedom
+    trials: Array  # [line]: those that set Student's degrees of freedom
     floor: float = -np.inf
 
     def __post_init__(self) -> None:
         self.point = self.span[0]
 
     def each(self, alpha: float = ALPHA) -> Interval:
-        return self._interval(self.span, self.replicates, self.cut, alpha)
+        return self._interval(self.span, self.replicates, self.cut, self.trials, alpha)
 
     def average(self, items: Array, weights: Array) -> Interval:
         span, replicates = (part[..., items] @ weights for part in (self.span, self.replicates))
-        return self._interval(span, replicates, np.asarray(self.cut[:, items].any(axis=1)), ALPHA)
+        cut = np.asarray(self.cut[:, items].any(axis=1))
+        return self._interval(span, replicates, cut, self.trials[items].min(), ALPHA)
 
     def paired(self, partners: Array) -> "Crossings":
         """Each line less its partner, resample by resample."""
         span, replicates = (part - part[..., partners][[0, 2, 1]] for part in (self.span, self.replicates))
         cut = self.cut | self.cut[::-1, partners]
-        return Crossings(span, replicates, np.sign(self.side - self.side[partners]), cut, self.trials)
+        trials = np.minimum(self.trials, self.trials[partners])
+        return Crossings(span, replicates, np.sign(self.side - self.side[partners]), cut, trials)
 
-    def _interval(self, span: Array, replicates: Array, cut: Array, alpha: float) -> Interval:
+    def _interval(self, span: Array, replicates: Array, cut: Array, trials: Any, alpha: float) -> Interval:
         """Each end has its own standard error, raised where its resamples have a long tail outward."""
         errors = replicates[1:].std(axis=1, ddof=1)
         tails = (
             span[1] - np.quantile(replicates[1], ALPHA / 2, axis=0),
             np.quantile(replicates[2], 1 - ALPHA / 2, axis=0) - span[2],
         )
-        ends = student(span[1:], np.maximum(errors, np.array(tails) / _TAIL), self.trials, alpha)
+        ends = student(span[1:], np.maximum(errors, np.array(tails) / _TAIL), trials, alpha)
         low, high = np.maximum(ends.low[0], self.floor), ends.high[1]
         return Interval(span[0], np.where(cut[0], -np.inf, low), np.where(cut[1], np.inf, high))
 

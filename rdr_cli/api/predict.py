@@ -11,7 +11,7 @@ from typing import Any
 from rdr_cli.catalog import catalog, read_plugins
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
-from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, read_assignments, with_defaults
+from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Assignment, read_assignments, with_defaults
 from rdr_cli.plugins import blaming
 from rdr_cli.problems.base import SetProblem
 from rdr_cli.sets.abilities import Excess, Projects, Supports
@@ -40,14 +40,13 @@ def predict(
     >>> predict("l1_descent_cone", ambient_dim=1000, sparsity=50)["embedding_dim"]["0.5"]
     204
     """
-    assignments = [f"{name}={value}" for name, value in params.items() if value is not None]
-    return prediction(set, assignments, plugins, samples, seed)
+    return prediction(set, list(params.items()), plugins, samples, seed)
 
 
 def prediction(
-    set_name: str, assignments: Sequence[str], plugins: Iterable[Any], samples: int | None, seed: int
+    set_name: str, assignments: Sequence[Assignment], plugins: Iterable[Any], samples: int | None, seed: int
 ) -> dict[str, Any]:
-    """`predict`, for parameters written as KEY=VALUE."""
+    """`predict`, with the parameters as assignments."""
     if not isinstance(set_name, str):
         raise InputError(f"a set is given by its name, not as a {type(set_name).__name__}")
     for name, value, least in (("samples", 2 if samples is None else samples, 2), ("seed", seed, 0)):

@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
 from rdr_cli.store import result as stored
 
@@ -16,12 +17,24 @@ class Result(stored.Result):
     """Every trial of an experiment, with its config and theory.
 
     The stable interface is `config`, `ensembles`, `sweep`, `derived`, `measures`, `complete`, `failures`,
-    `values`, `mean`, `theory`, `to_frame`, `transitions` and `plot`.
+    `failed_cells`, `values`, `mean`, `theory`, `theory_kind`, `to_frame`, `transitions` and `plot`.
     """
 
     @classmethod
     def of(cls, result: stored.Result) -> "Result":
         return cls(**{field.name: getattr(result, field.name) for field in fields(result)})
+
+    def theory(self, measure: str | None = None) -> Array:
+        """The best prediction of the measure's mean in each cell, [*grid]; NaN where there is none."""
+        from rdr_cli.analysis.theory import of_mean
+
+        return of_mean(self, measure).values
+
+    def theory_kind(self, measure: str | None = None) -> Array:
+        """What each value of `theory` is, [*grid]: "exact", "limit", "estimate", "bound", "guide" or ""."""
+        from rdr_cli.analysis.theory import of_mean
+
+        return of_mean(self, measure).kinds
 
     def to_frame(self, per_trial: bool = False) -> "DataFrame":
         """The table of `rdr export`."""

@@ -20,7 +20,7 @@ from rdr_cli.runner.describe import describe
 from rdr_cli.runner.run import Run, Shard
 from rdr_cli.store import file
 
-_SOLVERS = ("fast", "cvxpy")
+SOLVERS = ("fast", "cvxpy")
 
 
 def experiments(
@@ -49,8 +49,43 @@ def experiments(
             if not experiment.name:
                 fingerprint = describe(experiment, with_theory=False).fingerprint
                 experiment = replace(experiment, name=f"{experiment.problem_name}-{fingerprint[:8]}")
-            found.append(experiment)
+            found.append(replace(experiment, source=stem if stem in configs else root.document.source))
     return found
+
+
+def as_overrides(params: Mapping[str, object] | None) -> dict[str, str]:
+    """Python values as the texts of `-p`."""
+    return {
+        canonical(key): str(value) if isinstance(value, str | Path) else as_text(value)
+        for key, value in (params or {}).items()
+    }
+
+
+def listed(plugins: Any) -> list[Any]:
+    """One plug-in may be given bare."""
+    return [plugins] if isinstance(plugins, str) or not isinstance(plugins, Iterable) else list(plugins)
+
+
+def one_experiment(
+    config: object,
+    plugins: Any,
+    name: str | None,
+    overrides: Mapping[str, str],
+    trials: int | None = None,
+    seed: int | None = None,
+) -> Experiment:
+    """That of a dict, a file or a bundled name, which brings its own plug-ins."""
+    given = listed(plugins)
+    if isinstance(config, str | os.PathLike):
+        configs: Any = [config]
+        given = given or bundled_plugins(configs)
+    elif not isinstance(configs := config, Mapping):
+        raise InputError(f"a config is a dict, a file or a bundled name, not a {type(config).__name__}")
+    with blaming(loaded := read_plugins(given)):
+        found = experiments(configs, loaded, name, overrides, trials, seed)
+    if len(found) > 1:
+        raise InputError(f"{config} holds {len(found)} configs; run takes one")
+    return found[0]
 
 
 def run(
@@ -72,31 +107,17 @@ def run(
     """Run one config as `rdr run` does, and return its result.
 
     `config` is a file, the name of a bundled config, or a dict with a config's keys; `params` overrides
-    its parameters, as `-p` does. `plugins` are files or decorated functions. The result goes to
-    `out/<name>.npz`, or nowhere if `out` is None. `name` defaults to the file's stem; for a dict, to the
-    problem and a hash of the experiment. Failed trials raise nothing: see `Result.failures`.
+    its parameters, as `-p` does. An array, a sparse array or a DataFrame may stand for any data file.
+    `plugins` are files or decorated functions. The result goes to `out/<name>.npz`,
+    or nowhere if `out` is None. `name` defaults to the file's stem; for a dict, to the
+    problem and a hash of the experiment. Failed cells raise nothing: see `Result.failures`.
     """
-    if solver not in _SOLVERS:
-        raise InputError(unknown("solver", solver, _SOLVERS))
-    if isinstance(plugins, str) or not isinstance(plugins, Iterable):
-        plugins = [plugins]
-    if isinstance(config, str | os.PathLike):
-        plugins = list(plugins) or bundled_plugins([config])
-    elif not isinstance(config, Mapping):
-        raise InputError(f"a config is a dict, a file or a bundled name, not a {type(config).__name__}")
-    overrides = {
-        canonical(key): str(value) if isinstance(value, str | Path) else as_text(value)
-        for key, value in (params or {}).items()
-    }
-    loaded = read_plugins(plugins)
-    with blaming(loaded):
-        found = experiments(
-            config if isinstance(config, Mapping) else [config], loaded, name, overrides, trials, seed
-        )
-        if len(found) > 1:
-            raise InputError(f"{config} holds {len(found)} configs; run takes one")
+    if solver not in SOLVERS:
+        raise InputError(unknown("solver", solver, SOLVERS))
+    experiment = one_experiment(config, plugins, name, as_overrides(params), trials, seed)
+    with blaming(experiment.plugins):
         part = Shard.read(str(shard)) if shard else None
-        plan = Run(found[0], None if out is None else Path(out), solver, fresh, part)
+        plan = Run(experiment, None if out is None else Path(out), solver, fresh, part)
         with open_pool(jobs, scheduler) as pool:
             return Result.of(plan.execute(pool, quiet)[0])
 

@@ -14,7 +14,7 @@ from rdr_cli.core.instance import Instance, Workspace
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.maps import as_map
 from rdr_cli.core.notes import note
-from rdr_cli.core.parameters import Parameter, count, read_assignments, with_defaults
+from rdr_cli.core.parameters import Assignment, Parameter, count, read_assignments, with_defaults
 from rdr_cli.core.trial import Trial
 from rdr_cli.plugins import blaming
 from rdr_cli.problems.base import Problem, SetProblem
@@ -43,12 +43,13 @@ def solve(
 ) -> dict[str, Any]:
     """What `rdr solve --json` prints: a key for each measure, then the evidence.
 
-    The matrix is an array, a SciPy sparse array, a `LinearOperator` or a file; the signal an array or a file.
+    The matrix is a file or a `LinearOperator`. An array, a SciPy sparse array or a DataFrame may stand for
+    any file: the matrix, the signal, or a parameter's.
 
     >>> solve("embedding", [[1, 0, 0.4], [0, 1, 0.4]], set="l1_descent_cone", signal=[2, 1, 0])["success"]
     True
     """
-    assignments = [f"{name}={value}" for name, value in params.items() if value is not None]
+    assignments = list(params.items())
     return answer(problem, set, matrix, signal, assignments, signal_tolerance, order, solver, seed, plugins)
 
 
@@ -57,7 +58,7 @@ def answer(
     set_name: str | None,
     matrix: Any,
     signal: Any,
-    assignments: Sequence[str],
+    assignments: Sequence[Assignment],
     signal_tolerance: float | None,
     order: str | None,
     solver: str,
@@ -65,7 +66,7 @@ def answer(
     plugins: Iterable[Any],
     announce: Callable[[Size], object] = lambda shape: None,
 ) -> dict[str, Any]:
-    """`solve`, with the parameters as KEY=VALUE texts."""
+    """`solve`, with the parameters as assignments."""
     solver, seed = _SOLVER.read(str(solver)), count("seed", "", low=0).read(str(seed))
     order = None if order is None else _ORDER.read(str(order)).upper()
     with blaming(plugins := read_plugins(plugins)):

@@ -28,7 +28,9 @@ def check(ctx: click.Context, paths: tuple[Path, ...], as_json: bool) -> None:
         if not as_json:
             heading = f"{path}: {reports[-1]['verdict']} ({result.progress()})"
             click.echo(
-                "\n".join([heading, *report.check_lines(reports[-1]), *report.failure_lines(result), ""])
+                "\n".join(
+                    [heading, *report.check_lines(reports[-1]), *report.failure_lines(result, path), ""]
+                )
             )
     verdict = claims.overall(
         [each["verdict"] for each in reports] + [claims.INCONCLUSIVE] * len(results.unreadable)

@@ -23,7 +23,7 @@ def export(path: Path, per_trial: bool, transitions: bool) -> None:
         raise InputError("--per-trial and --transitions are different tables; choose one")
     result = load(path)
     say_if_partial(path, result)
-    for line in failure_lines(result):
+    for line in failure_lines(result, path):
         say(line)
     table = tables.transitions if transitions else tables.summary
     for text in tables.per_trial_csv(result) if per_trial else table(result).csv():

@@ -59,7 +59,7 @@ def run(
     """Run experiments, or continue them.
 
     CONFIG is a YAML file, a folder of them, or a bundled config such as fig1_2. Each writes
-    DIR/<its stem>.npz, and computes only the trials that are missing there.
+    DIR/<its stem>.npz, and computes only what is missing there.
     """
     from rdr_cli.api.run import experiments
     from rdr_cli.catalog import read_plugins
@@ -78,7 +78,8 @@ def run(
         raise InputError(f"--name takes a plain file name, not {quoted(name)}; the folder is --out")
     overrides = split_assignments(options["assignments"])
     settings = {p.name: p.read(options[p.name]) for p in (TRIALS, SEED) if options[p.name] is not None}
-    plugins = read_plugins(options["plugins"] or bundled_plugins(configs))
+    files = [str(path) for path in options["plugins"] or bundled_plugins(configs)]
+    plugins = read_plugins(files)
     out: Path = options["out"]
     with blaming(plugins):
         found = experiments(configs, plugins, name, overrides, **settings)
@@ -90,12 +91,12 @@ def run(
                 _dry_run(each, count_workers(jobs))
             return
         with open_pool(jobs, options["scheduler"]) as pool:
-            failed = [_execute(each, pool, quiet) for each in runs]
+            failed = [_execute(each, pool, quiet, files, options) for each in runs]
     ctx.exit(int(any(failed)))
 
 
-def _execute(each: "Run", pool: "Pool", quiet: bool) -> bool:
-    """Returns whether any trial failed."""
+def _execute(each: "Run", pool: "Pool", quiet: bool, plugins: list[str], options: dict[str, Any]) -> bool:
+    """Returns whether any cell failed."""
     from rdr_cli.analysis.report import failure_lines, summary
     from rdr_cli.runner.progress import duration
 
@@ -104,31 +105,34 @@ def _execute(each: "Run", pool: "Pool", quiet: bool) -> bool:
         result, computed = each.execute(pool, quiet)
     except Stopped:
         command = "the same command without --fresh" if each.fresh else "the same command"
-        say(f"Stopped. The finished trials are in {each.path}; {command} continues.")
+        say(f"Stopped. The finished cells are in {each.path}; {command} continues.")
         raise
     work = (
         f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
     )
     heading = f"{each.path}: {result.progress()} ({work})"
+    config = [each.experiment.source, *(word for text in options["assignments"] for word in ("-p", text))]
+    config += ["--seed", options["seed"]] if options["seed"] else []
+    failures = failure_lines(result, each.path, config=config, plugins=plugins)
     if not quiet:
-        click.echo("\n".join([heading, *summary(result)]))
-        if result.status[: len(result.ensembles), result.config["trials"] :].any():
+        click.echo("\n".join([heading, *summary(result), *failures]))
+        if result.in_use()[:, result.config["trials"] :].any():
             say(f"{each.path} holds more trials than were asked for, and all are used.")
-    elif result.failures:
-        say("\n".join([heading, *failure_lines(result)]))
-    return bool(result.failures)
+    elif failures:
+        say("\n".join([heading, *failures]))
+    return bool(failures)
 
 
 def _dry_run(each: "Run", workers: int) -> None:
     from rdr_cli.core.limits import size_text
     from rdr_cli.runner.estimate import estimate
+    from rdr_cli.runner.job import Task
     from rdr_cli.runner.progress import duration
 
     result = each.start(each.stored())
     units = each.missing(result)
     click.echo(str(each.path))
-    jobs = each.jobs(result, units)
-    sizes = sorted(job.size for job, _ in jobs)
+    sizes = sorted((result.size - result.done_counts[tuple(units.T)]).tolist()) or [result.size]
     cells = " to ".join(f"{size:,}" for size in dict.fromkeys([sizes[0], sizes[-1]]))
     click.echo(
         f"  work    {len(units):,} of {result.asked.size:,} trials to compute, each over {cells} cells"
@@ -137,8 +141,8 @@ def _dry_run(each: "Run", workers: int) -> None:
     if len(units) == 0:
         click.echo(memory)
         return
-    cost = estimate(jobs)
-    workers = min(workers, len(units))
+    cost = estimate(each.job(result), result, units)
+    workers = min(workers, len(units) * len(each.job(result).split(Task(tuple(units[0].tolist())), workers)))
     click.echo(f"{memory}, and about {size_text(cost.worker_bytes)} a worker")
     click.echo(
         f"  time    about {duration(cost.cpu_seconds / workers)} with -j {workers}, start-up aside "

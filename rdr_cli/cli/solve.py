@@ -69,6 +69,10 @@ def solve(problem: str, matrix: str, as_json: bool, **options: Any) -> None:
         announce=lambda shape: say(f"{matrix}: {shape[0]:,} × {shape[1]:,}"),
         **options,
     )
+    print_answer(answer, as_json)
+
+
+def print_answer(answer: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(answer)
         return

@@ -32,8 +32,9 @@ def status(ctx: click.Context, paths: tuple[Path, ...], as_json: bool) -> None:
 
 def _state(path: Path, result: "Result") -> dict[str, Any]:
     from rdr_cli.store.lock import is_locked
-    from rdr_cli.store.result import DONE, FAILED
+    from rdr_cli.store.result import DONE
 
+    cells, cells_done, cells_failed = result.cell_counts()
     return {
         "file": str(path),
         "problem": result.config["problem"],
@@ -42,17 +43,26 @@ def _state(path: Path, result: "Result") -> dict[str, Any]:
         "grid": dict(zip(result.sweep, result.shape, strict=True)),
         "trials": result.asked.size,  # over all the ensembles
         "done": int((result.asked == DONE).sum()),
-        "failed": int((result.asked == FAILED).sum()),
+        "failed": len(result.failed_trials()),  # the trials with a failed cell
+        "cells": cells,  # over all the ensembles and trials
+        "cells_done": cells_done,
+        "cells_failed": cells_failed,
         "complete": result.complete,
         "running": is_locked(path),
     }
 
 
 def _cells(state: dict[str, Any]) -> list[str]:
+    progress = f"{state['done']:,} of {state['trials']:,} trials done"
+    if state["cells_done"] * state["trials"] > state["done"] * state["cells"]:  # some are done in part
+        progress += f"; {state['cells_done']:,} of {state['cells']:,} cell values stored"
+        progress += f", {state['cells_failed']:,} failed"
+    else:
+        progress += f", {state['failed']:,} failed"
     return [
         state["file"],
         "running" if state["running"] else "complete" if state["complete"] else "partial",
-        f"{state['done']:,} of {state['trials']:,} trials done, {state['failed']:,} failed",
+        progress,
         " on ".join(filter(None, (state["problem"], state["set"]))),
         " × ".join(f"{size} {name}" for name, size in state["grid"].items()) or "1 cell",
     ]

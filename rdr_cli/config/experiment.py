@@ -49,6 +49,7 @@ class Experiment:
     transposed: bool = False  # whether wide ensembles are transposed in some cell
     shapes: tuple[Size, Size] = ((0, 0), (0, 0))  # of the smallest and the largest matrix
     entries: int = 0  # the most numbers that one draw holds
+    source: str = ""  # its config, as a command would name it; no result keeps this
     title: str = ""
     claims: tuple[Claim, ...] = ()
     plot: Mapping[str, Any] = field(default_factory=dict)

@@ -53,7 +53,8 @@ def read_grid(
         if declared[name].listed and node.is_list:
             params[name] = ", ".join(item.text(name) for item in node.items())
             continue
-        if node.is_list or (node.is_mapping and not issubclass(declared[name].kind, FileValue)):
+        several = not node.is_data(declared[name]) and node.is_list
+        if several or (node.is_mapping and not issubclass(declared[name].kind, FileValue)):
             raise node.error(f"{name} has several values, so it belongs under `sweep`")
         if formula := read_formula(node, declared[name]):
             formulas[name] = formula

@@ -4,8 +4,9 @@ No value is typed by YAML's own rules, under which `no` is false and `1:32` is 9
 parameter that a value belongs to decides how its text is read.
 """
 
+import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,11 +24,19 @@ _PLAIN_TAG = re.compile(r"tag:yaml\.org,2002:\w+")
 _DEEPEST_MERGE = 20
 
 
+class PythonText(str):
+    """A Python value as names and titles show it. In its `yaml`, a key of `arrays` stands for each array."""
+
+    yaml: str
+    arrays: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class Document:
     source: str  # its name in messages
     folder: Path  # which relative paths start from
     aliased: frozenset[int]  # the nodes that an alias refers to
+    arrays: Mapping[str, Any]  # given from Python, by the text that stands for each
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,18 @@ class Node:
 
     @property
     def is_list(self) -> bool:
-        return isinstance(self.raw, yaml.SequenceNode)
+        """An array of one dimension is a list too, unless it `is_data` for its parameter."""
+        return isinstance(self.raw, yaml.SequenceNode) or (
+            hasattr(self._array, "tolist") and self._array.ndim == 1
+        )
+
+    @property
+    def _array(self) -> Any:
+        return self.document.arrays.get(self.raw.value) if isinstance(self.raw, yaml.ScalarNode) else None
+
+    def is_data(self, parameter: Parameter) -> bool:
+        """Whether this is an array in place of the parameter's file."""
+        return self._array is not None and issubclass(parameter.kind, FileValue)
 
     @property
     def is_empty(self) -> bool:
@@ -63,11 +83,15 @@ class Node:
         return Node(raw, self.document, raw.start_mark.line + 1)
 
     def text(self, what: str) -> str:
-        if not isinstance(self.raw, yaml.ScalarNode):
-            raise self.error(f"{what} takes one value, not a {'list' if self.is_list else 'mapping'}")
+        if not isinstance(self.raw, yaml.ScalarNode) or self._array is not None:
+            given = "a list" if self.is_list else "a mapping" if self.is_mapping else "an array"
+            raise self.error(f"{what} takes one value, not {given}")
         return str(self.raw.value).strip().encode(errors="replace").decode()
 
     def value(self, parameter: Parameter) -> Any:
+        if self.is_data(parameter):
+            with self.blamed():
+                return parameter.take(self._array)
         is_file = issubclass(parameter.kind, FileValue) and self.is_mapping
         text = self._file(parameter.name) if is_file else self.text(parameter.name)
         with self.blamed():
@@ -85,6 +109,9 @@ class Node:
 
     def items(self) -> list["Node"]:
         """The entries of a list; anything else is a list of one."""
+        if self.is_list and self._array is not None:
+            text = json.dumps(self._array.tolist(), default=str, ensure_ascii=False)
+            return parse_yaml(text, self.document.source, self.document.folder).items()
         return [self._child(raw) for raw in self.raw.value] if self.is_list else [self]
 
     def mapping(self, what: str, known: Iterable[str] | None = None, noun: str = "key") -> dict[str, "Node"]:
@@ -130,6 +157,7 @@ def read_yaml(path: Path) -> Node:
 
 
 def parse_yaml(text: str, source: str, folder: Path) -> Node:
+    text, arrays = (text.yaml, text.arrays) if isinstance(text, PythonText) else (text, {})
     lines = [line.rstrip() for line in text.split("\n")]
     for number, line in enumerate(lines, start=1):
         if re.match(r" *\t\s*[^#\s]", line):
@@ -150,7 +178,9 @@ def parse_yaml(text: str, source: str, folder: Path) -> Node:
         raise InputError(
             f"{source}, line {roots[1].start_mark.line + 1}: a second document starts; give it a file"
         )
-    return Node(roots[0], Document(source, folder, _survey(roots[0], source)), roots[0].start_mark.line + 1)
+    return Node(
+        roots[0], Document(source, folder, _survey(roots[0], source), arrays), roots[0].start_mark.line + 1
+    )
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], source: str) -> InputError:

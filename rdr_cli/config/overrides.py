@@ -13,13 +13,13 @@ from rdr_cli.problems.base import Problem
 _LONGEST_SUFFIX = 80
 
 
-def split_assignments(assignments: Iterable[str]) -> dict[str, str]:
+def split_assignments(assignments: Iterable[str], flag: str = "-p") -> dict[str, str]:
     """The text of each value, by name."""
     texts: dict[str, str] = {}
     for assignment in assignments:
         key, _, text = assignment.partition("=")
         if not key.strip() or not text.strip():
-            raise InputError(f"-p takes KEY=VALUE, not {quoted(assignment)}")
+            raise InputError(f"{flag} takes KEY=VALUE, not {quoted(assignment)}")
         if canonical(key) in texts:
             raise InputError(f"{canonical(key)} is given twice")
         texts[canonical(key)] = text.strip()
@@ -59,8 +59,7 @@ def overridden(
         node = parse_yaml(text, f"-p {name}", Path())
         kind = declared[name].kind if name in declared else None
         ranged = kind in (int, float) and (node.is_mapping or ":" in text)
-        (swept if kind is None or (node.is_list and not declared[name].listed) or ranged else fixed)[name] = (
-            node
-        )
+        several = kind and node.is_list and not (declared[name].listed or node.is_data(declared[name]))
+        (swept if kind is None or several or ranged else fixed)[name] = node
     unused = before - used() - declared.keys() - overrides.keys()
     return fixed, {name: node for name, node in swept.items() if name not in unused}

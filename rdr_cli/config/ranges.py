@@ -19,7 +19,7 @@ _DIGITS = 12  # to which a step must reach the range's end
 def read_values(node: Node, parameter: Parameter) -> list[Any]:
     """The distinct values, in the order given."""
     values: list[Any] = []
-    for item in node.items():
+    for item in [node] if node.is_data(parameter) else node.items():
         numeric = parameter.kind in (int, float)
         if numeric and item.is_mapping:
             values += _mapping_range(item, parameter)

@@ -38,6 +38,7 @@ _KEYS = (
     "claims",
     "plot",
 )
+_LONGEST_SHOWN = 200  # characters of an override in a title
 _OPTIONAL_BLOCKS = ("title", "set", "params", "sweep", "claims", "plot")
 
 
@@ -151,8 +152,9 @@ def _for_other_parameters(
     except InputError as error:
         plot = {}
         note(f"{experiment.name}: the config's `plot` is left out: {error}")
+    shown = {name: Path(text).name if os.path.exists(text) else text for name, text in overrides.items()}
     changes = ", ".join(
-        f"{name} = {Path(text).name if os.path.exists(text) else text}" for name, text in overrides.items()
+        f"{name} = {text if len(text) < _LONGEST_SHOWN else '…'}" for name, text in shown.items()
     )
     return replace(
         experiment,

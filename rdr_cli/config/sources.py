@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from rdr_cli.config.nodes import Node, parse_yaml
+from rdr_cli.config.nodes import Node, PythonText, parse_yaml
+from rdr_cli.core.arrays import is_array
 from rdr_cli.core.errors import InputError, canonical, unknown
 from rdr_cli.core.notes import note
+from rdr_cli.readers.arrays import array_hash, array_name, as_array
 
 SUFFIXES = (".yaml", ".yml")
 _APART = ("large", "plugins")  # subfolders that run only when named: slow ones, and those that need code
@@ -76,10 +78,14 @@ def _expand(path: Path, quiet: bool = False) -> list[Path]:
     return [bundled()[name]]
 
 
-def as_text(value: object) -> str:
-    """A Python value as YAML."""
+def as_text(value: object) -> PythonText:
+    """A Python value as YAML. An array in it stays an array, since it may stand for a file."""
+    arrays: dict[str, Any] = {}
 
-    def plain(value: object) -> object:
+    def plain(value: Any) -> object:
+        if is_array(value):
+            arrays[key := f"\N{OBJECT REPLACEMENT CHARACTER}{len(arrays)}"] = value
+            return key
         if isinstance(value, np.ndarray | np.generic):
             return value.tolist()
         if isinstance(value, range) and value:
@@ -88,7 +94,18 @@ def as_text(value: object) -> str:
             return sorted(value)
         return dict(value) if isinstance(value, Mapping) else str(value)
 
-    return json.dumps(value, default=plain, ensure_ascii=False)
+    yaml = shown = json.dumps(value, default=plain, ensure_ascii=False)
+    if is_array(value):
+        array = as_array(value)
+        listed = isinstance(array, np.ndarray) and array.ndim == 1
+        shown = (
+            json.dumps(array.tolist(), default=str, ensure_ascii=False)
+            if listed
+            else array_name(array_hash(array))
+        )
+    text = PythonText(shown)
+    text.yaml, text.arrays = yaml, arrays
+    return text
 
 
 def from_mapping(config: Mapping[str, Any]) -> Node:

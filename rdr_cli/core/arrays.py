@@ -12,3 +12,8 @@ Cell = Mapping[str, Any]
 
 Size = tuple[int, int]
 """The numbers of a matrix's rows and columns."""
+
+
+def is_array(value: object) -> bool:
+    """Whether it is data that may stand for a file: an array, a sparse array, a DataFrame or a Series."""
+    return hasattr(value, "shape") and len(value.shape) > 0

@@ -28,6 +28,10 @@ class Workspace:
             self._kept[name] = make()
         return self._kept[name]
 
+    def clear(self) -> None:
+        """Forget it all, since an exception may have left something half updated."""
+        self._kept.clear()
+
 
 @dataclass(slots=True)
 class Instance:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rdr_cli.core.arrays import Cell
+from rdr_cli.core.arrays import Cell, is_array
 from rdr_cli.core.errors import InputError, canonical, quoted, unknown
 from rdr_cli.core.numbers import parse_number
 
@@ -17,7 +17,7 @@ _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 @dataclass(frozen=True)
 class FileValue:
-    """The kind of a parameter whose text names a file."""
+    """The kind of a parameter whose text names a file. From Python, an array may stand for the file."""
 
     sha256: str  # of its bytes, and of the choice where they can be read in several ways
     path: Path = field(compare=False)
@@ -25,6 +25,10 @@ class FileValue:
 
     @classmethod
     def read(cls, path: Path) -> "FileValue":
+        raise NotImplementedError
+
+    @classmethod
+    def of(cls, data: Any) -> "FileValue":
         raise NotImplementedError
 
     @property
@@ -69,6 +73,15 @@ class Parameter:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         return self.accept(number)
+
+    def take(self, data: Any) -> FileValue:
+        """The value for an array that is given in place of a file."""
+        if not issubclass(self.kind, FileValue):
+            raise InputError(f"{self.name} must be {self.allowed()}, not an array")
+        try:
+            return self.kind.of(data)
+        except ValueError as error:
+            raise InputError(f"{self.name}: {error}") from None
 
     def admits(self, number: float) -> bool:
         low, high = (_or(self.low, -math.inf), _or(self.high, math.inf))
@@ -133,19 +146,25 @@ def with_defaults(parameters: Iterable[Parameter], given: Cell, owner: str) -> d
     return values
 
 
-def read_assignments(parameters: Iterable[Parameter], assignments: Iterable[str]) -> dict[str, Any]:
-    """The values in a command line's KEY=VALUE pairs."""
+Assignment = str | tuple[str, object]
+"""A command line's KEY=VALUE, or a keyword argument from Python."""
+
+
+def read_assignments(parameters: Iterable[Parameter], assignments: Iterable[Assignment]) -> dict[str, Any]:
+    """The assigned values, by name. A keyword argument that is None is left out."""
     known, values = {parameter.name: parameter for parameter in parameters}, {}
     for assignment in assignments:
-        key, equals, text = assignment.partition("=")
-        name = canonical(key)
-        if not equals:
+        if isinstance(assignment, str) and "=" not in assignment:
             raise InputError(f"-p takes KEY=VALUE, not {quoted(assignment)}")
+        key, value = assignment.partition("=")[::2] if isinstance(assignment, str) else assignment
+        name = canonical(key)
+        if value is None:
+            continue
         if name not in known:
             raise InputError(unknown("parameter", key, known))
         if name in values:
             raise InputError(f"{name} is given twice")
-        values[name] = known[name].read(text.strip())
+        values[name] = known[name].take(value) if is_array(value) else known[name].read(f"{value}".strip())
     return values
 
 

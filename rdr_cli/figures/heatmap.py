@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import proportion
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Measure
@@ -13,7 +14,6 @@ from rdr_cli.figures.scales import apply_options, swept_axis
 from rdr_cli.figures.sheet import Sheet
 from rdr_cli.figures.style import colour_map, stroke
 from rdr_cli.figures.traces import Trace, split
-from rdr_cli.store.result import DONE
 
 _HALF, _FLANK = "#D7301F", "#7F0000"  # the measured 50% line, and the other levels
 _FLANKS: list[Any] = [(0, (1, 1)), (0, (4, 1, 1, 1)), (0, (2.5, 1)), (0, (6, 1, 1, 1, 1, 1))]
@@ -43,15 +43,15 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
             edges = (_edges(trace.grid(x), axes.get_xscale()), _edges(trace.grid(y), axes.get_yscale()))
             plane = _plane(trace, means[trace.ensemble], x, y)
             mesh = axes.pcolormesh(*edges, plane, cmap=colour_map(), vmin=low, vmax=high, rasterized=True)
-            if np.isnan(plane).any() and result.complete:
-                sheet.notes.append("Blank cells are undefined")
+            if np.isnan(plane).any():
+                sheet.notes.append(f"Blank cells {'are undefined' if result.complete else 'have no value'}")
             if min(plane.shape) > 1:
                 _draw_lines(sheet, axes, trace, measure, plane, x, y)
             apply_options(sheet, axes)
         rows = 1 + (len(own) - 1) // (columns or 3)
         own[0].figure.colorbar(mesh, ax=own, label=measure.label, aspect=25 * rows, pad=0.02)
         if measure.binary and result.complete:
-            trials = min(int((result.status[ensemble] == DONE).sum()) for ensemble in means)
+            trials = min(len(result.with_values(ensemble)) for ensemble in means)
             margin = proportion(trials // 2, trials).high - (trials // 2) / trials
             sheet.note_intervals(f"A cell's 95% interval is about ±{margin:.2f} at most")
 
@@ -116,12 +116,14 @@ def _draw_lines(
             dashes = _FLANKS[flanks.index(level) % len(_FLANKS)]
             style = {"color": _FLANK, "linestyle": dashes, "linewidth": stroke(0.9)}
         contour(means, level, sheet.keys, f"Measured {100 * level:g}%", **style)
-    for curve, values in trace.result.curves.items() if sheet.with_theory else ():
-        if curve.measure is None:
-            level, label, dashes = 0.0, curve.title, "-"
-        elif curve.measure == measure.name and measure.binary and curve.kind == "exact":
-            level, label, dashes = 0.5, f"50%, {curve.title}", (0, (4, 4))
-        else:
-            continue
-        style = {"color": "black", "linestyle": dashes, "linewidth": stroke(0.5)}
-        contour(_plane(trace, values, x, y), level, sheet.theory_keys, label, **style)
+    if not sheet.with_theory:
+        return
+    thin: dict[str, Any] = {"color": "black", "linewidth": stroke(0.5)}
+    thresholds = {curve: values for curve, values in trace.result.curves.items() if curve.measure is None}
+    predicted = theory.of_mean(trace.result, measure.name)
+    for curve in predicted.curves[:1] if measure.binary else ():
+        if curve.kind == "exact" or not thresholds:  # any other says no more than its threshold
+            plane, dashes = _plane(trace, trace.result.curves[curve], x, y), (0, (4, 4))
+            contour(plane, 0.5, sheet.theory_keys, f"50%, {curve.title}", linestyle=dashes, **thin)
+    for curve, values in thresholds.items():
+        contour(_plane(trace, values, x, y), 0.0, sheet.theory_keys, curve.title, linestyle="-", **thin)

@@ -9,10 +9,10 @@ from typing import Any
 
 import yaml
 
-from rdr_cli.analysis.report import check, check_lines, summary
+from rdr_cli.analysis.recipe import commands_of, config_of
+from rdr_cli.analysis.report import check, check_lines, failure_lines, summary
 from rdr_cli.core.errors import RdrError
 from rdr_cli.figures.draw import draw
-from rdr_cli.figures.recipe import commands_of, config_of
 from rdr_cli.store.result import Result
 
 _DPI = 150  # shown at 100 to the inch
@@ -49,7 +49,7 @@ def fragment(result: Result) -> str:
             f'<img alt="{escape(_title(result))}" width="{width}" style="max-width: 100%" '
             f'src="data:image/png;base64,{data}">'
         )
-    numbers = summary(result)
+    numbers = summary(result) + failure_lines(result)
     heading = _tag("p", f"{_subject(result)}; {result.progress()}")
     return f"<div>{heading}\n{picture}\n{_block(numbers) if numbers else ''}</div>"
 

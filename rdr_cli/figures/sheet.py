@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.records import Curve, Measure
 from rdr_cli.figures.labels import axis_label, literal, setting, subject
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.result import Result
 
 COST = "seconds"  # a measure of this name is drawn unasked, beside the first
 _WIDTH = 7.0  # inches: the two columns of a journal
@@ -124,7 +124,7 @@ class Sheet:
             if value is not None and value is not False and name not in differing and not result.scenes
         }
         counts = {
-            int((result.status[ensemble] == DONE).sum())
+            len(result.with_values(ensemble))
             for result in self.results
             for ensemble in self.ensembles(result)
             if result.layout["random"]

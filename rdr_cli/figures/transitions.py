@@ -18,7 +18,7 @@ from rdr_cli.figures.scales import apply_options, swept_axis
 from rdr_cli.figures.sheet import COST, Sheet
 from rdr_cli.figures.style import ink
 from rdr_cli.figures.traces import Trace, split
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.result import Result
 
 _NAMES = {"transition": "50% point", "width": "Width from 10% to 90%"}
 
@@ -65,7 +65,7 @@ def _open_if_unknown(values: Interval) -> Interval:
 
 
 def _started(trace: Trace) -> bool:
-    return (trace.result.status[trace.ensemble] == DONE).sum() > 1
+    return len(trace.result.with_values(trace.ensemble)) > 1
 
 
 def draw_transitions(sheet: Sheet, lines: Mapping[Result, Lines], along: str, x: str | None) -> None:

@@ -38,6 +38,7 @@ class Problem:
     # Parameters that decide only what becomes of failed cells, so that a stored run may leave their default.
     policies: tuple[str, ...] = ()
     warm_started: ClassVar[bool] = False  # whether a cell starts from the answer for more rows
+    revision = 0  # raised when a correction changes what its stored trials mean
 
     def __init__(self) -> None:
         self.parameters = self.own_parameters
@@ -121,7 +122,7 @@ class SetProblem(Problem, Generic[S]):
     """A problem on any set that has the ability S."""
 
     def __init__(self, set_: S) -> None:
-        self.set, self.set_name = set_, set_.name
+        self.set, self.set_name, self.revision = set_, set_.name, set_.revision
         own = list(self.own_parameters)
         if type(set_).dimension is not Set.dimension:
             own = [replace(p, default=None) if p.name == AMBIENT_DIM.name else p for p in own]

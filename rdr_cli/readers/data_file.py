@@ -1,4 +1,4 @@
-"""The files that a parameter may name, known by the hash of their bytes."""
+"""The files that a parameter may name, known by the hash of their bytes; and arrays in their place."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -12,13 +12,14 @@ from rdr_cli.core.errors import InputError
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import FileValue
-from rdr_cli.readers.labels import as_labels, label
-from rdr_cli.readers.matrix import Interpreter, as_matrix, read_file
+from rdr_cli.readers.arrays import array_hash, array_name, as_array, as_numbers
+from rdr_cli.readers.labels import as_labels, column_of_labels, label
+from rdr_cli.readers.matrix import Interpreter, as_matrix, read_file, real_matrix
 from rdr_cli.readers.source import Source
 
 __all__ = ["DataFile", "LabelFile", "label"]
 
-_SENT_WHOLE_ENTRIES = 250_000  # a larger matrix is read by each worker, not sent with each batch
+_SENT_WHOLE_ENTRIES = 250_000  # a larger file is read by each worker, not sent to it
 _SUMMED_DENSELY = 4_000_000
 
 
@@ -30,6 +31,12 @@ def _read(given: Path, interpret: Interpreter) -> tuple[str, Path, str, Any]:
     return sha256, source.path.absolute(), source.choice, found.content
 
 
+def _given(array: Any) -> tuple[str, Path, str]:
+    """An array's hash and name. Only a file's path is absolute."""
+    sha256 = array_hash(array)
+    return sha256, Path(array_name(sha256)), ""
+
+
 @dataclass(frozen=True)
 class DataFile(FileValue):
     """A matrix."""
@@ -39,6 +46,11 @@ class DataFile(FileValue):
     @classmethod
     def read(cls, path: Path) -> "DataFile":
         return cls(*_read(path, as_matrix))
+
+    @classmethod
+    def of(cls, data: Any) -> "DataFile":
+        matrix = real_matrix(array := as_numbers(data))
+        return cls(*_given(array), matrix)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -60,7 +72,7 @@ class DataFile(FileValue):
         return float(np.sqrt(np.mean(self.matrix**2)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self.stored.size + self.shape[0] > _SENT_WHOLE_ENTRIES:
+        if self.path.is_absolute() and self.stored.size + self.shape[0] > _SENT_WHOLE_ENTRIES:
             return _read_again, (self.sha256, self.path, self.choice)
         return DataFile, (self.sha256, self.path, self.choice, self.stored)
 
@@ -83,3 +95,8 @@ class LabelFile(FileValue):
     @classmethod
     def read(cls, path: Path) -> "LabelFile":
         return cls(*_read(path, as_labels))
+
+    @classmethod
+    def of(cls, data: Any) -> "LabelFile":
+        labels = column_of_labels(array := as_array(data))
+        return cls(*_given(array), labels)

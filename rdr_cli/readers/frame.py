@@ -67,7 +67,7 @@ class _Frame:
         # A column with a name and no values is a fault, not a margin.
         drop_empty_margins([r for r in self.above[-1:] if len(r.cells) == len(rows[-1].cells)] + self.body)
         if any(re.fullmatch(r"true|false|[-+.,\d]+d[-+]?\d+", cell.lower()) for cell in self.body[0].cells):
-            self.variant.append("first row")  # which rdr 1.0 could take for words
+            self.variant.append("first row")
 
     def labels(self, start: int = 0) -> list[str]:
         return [row.cells[0] for row in self.body[start:]]

@@ -1,5 +1,7 @@
 """A file's column of labels, which may be text."""
 
+from typing import Any
+
 import numpy as np
 
 from rdr_cli.core.errors import InputError, quoted
@@ -24,15 +26,19 @@ def as_labels(found: Found, source: Source) -> Found:
     if isinstance(found.content, list):
         inner = _from_table(found.content, source)
         found = Found(inner.content, found.variant + inner.variant, found.notes + inner.notes)
-    shape = np.shape(found.content)
+    return Found(column_of_labels(found.content), found.variant, found.notes)
+
+
+def column_of_labels(content: Any) -> tuple[str, ...]:
+    shape = np.shape(content)
     if sum(side != 1 for side in shape) > 1 or 0 in shape:
         raise InputError(f"expected one row or one column of labels, not an array of shape {shape}")
-    array = found.content.toarray() if hasattr(found.content, "toarray") else np.asarray(found.content)
+    array = content.toarray() if hasattr(content, "toarray") else np.asarray(content)
     labels = tuple(map(label, array.ravel().astype(str).tolist()))
     for place, text in enumerate(labels, start=1):
         if text in ("", "nan", "NA"):
             raise InputError(f"label {place} is missing")
-    return Found(labels, found.variant, found.notes)
+    return labels
 
 
 def _from_table(rows: list[Row], source: Source) -> Found:

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.errors import InputError
+from rdr_cli.readers.arrays import as_numbers
 from rdr_cli.readers.formats import damaged, open_data
 from rdr_cli.readers.frame import read_frame
 from rdr_cli.readers.sizes import BINARY_BYTES, check_sparse
@@ -51,7 +52,7 @@ def as_matrix(found: Found, source: Source) -> Found:
 def real_matrix(given: Any) -> Any:
     """Finite doubles in two dimensions: an array by rows, or a sparse array in canonical CSR form."""
     sparse = scipy.sparse.issparse(given)
-    matrix: Any = given if sparse else np.atleast_2d(given)
+    matrix: Any = given if sparse else np.atleast_2d(as_numbers(given))
     if matrix.dtype.kind not in "biufc":
         raise InputError(f"the array holds {matrix.dtype}, not numbers")
     if matrix.ndim > 2 or 0 in matrix.shape:

@@ -10,7 +10,7 @@ from typing import Any
 
 _WATCH_SECONDS = 0.5
 
-channel: Any = None  # to the parent, for news of long trials
+_channel: Any = None  # a pipe to the parent for news of long trials, and the lock that workers share for it
 
 
 class _Finder:
@@ -41,18 +41,24 @@ def _is_working(folder: str) -> bool:
     return os.path.realpath(folder) == os.path.realpath(os.curdir)
 
 
-def start(parent: int, modules: set[str], plugins: bool, connection: Any) -> None:
+def start(parent: int, modules: set[str], plugins: bool, channel: Any) -> None:
     """Take the working folder off the path, leave Ctrl-C to the parent, and end when it does.
 
     Plug-ins may import a script's helpers late, so for them the folder stays, behind all else.
     """
-    global channel
-    channel = connection
+    global _channel
+    _channel = channel
     working = [folder for folder in sys.path if _is_working(folder)]
     sys.path[:] = [folder for folder in sys.path if folder not in working] + (working if plugins else [])
     sys.meta_path.insert(0, _Finder(os.getcwd(), modules))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+
+
+def send(news: bytes) -> None:
+    pipe, lock = _channel
+    with lock:
+        pipe.send_bytes(news)
 
 
 def _watch(parent: int) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from rdr_cli.config.experiment import Experiment
 from rdr_cli.core.notes import note
-from rdr_cli.runner.describe import corrections
 from rdr_cli.runner.streams import first_rows_stay
+from rdr_cli.store.legacy import corrections, stored_heights
 from rdr_cli.store.merge import union
 from rdr_cli.store.result import Result
 from rdr_cli.store.shelf import changed_code, same_draws, same_grid
@@ -27,10 +27,7 @@ def _keep_steady_rows(experiment: Experiment, old: Result, new: Result) -> None:
     for choice, entry in zip(experiment.ensembles, new.entries, strict=True):
         before = stored.get(entry["key"], entry)
         if before["apart"] == entry["apart"] and not same_draws(before, entry):
-            # Format 1 does not record the heights, but it has no formulas either.
-            heights = before["heights"] or dict.fromkeys(
-                entry["heights"], max(old.sweep[experiment.problem.rows])
-            )
+            heights = stored_heights(old, before, entry, experiment.problem.rows)
             if first_rows_stay(experiment, choice, heights):
                 before["heights"] = entry["heights"]
 

@@ -9,8 +9,9 @@ from typing import Any
 
 from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.notes import note
+from rdr_cli.runner.job import Task
 from rdr_cli.runner.pool import WAIT_SECONDS, Ended, RemotePool, Request, cause
-from rdr_cli.runner.worker import Batch, Unit, code_hash, run_remote_batch
+from rdr_cli.runner.worker import Batch, code_hash, run_remote_batch
 
 try:
     from distributed import Client, Event, KilledWorker, as_completed, get_worker
@@ -24,7 +25,9 @@ _NO_CERTIFICATES = "TLS needs certificates; name them under distributed.comm.tls
 _SAME_RDR = "the cluster's workers need the same rdr as this machine"
 
 
-def _task(code: str, key: str, topic: str, payload: bytes, units: list[Unit]) -> Batch | None:
+def _task(
+    code: str, key: str, topic: str, token: str, payload: bytes | None, tasks: list[Task]
+) -> Batch | None:
     worker = get_worker()
     if code != code_hash():
         raise RdrError(f"{_SAME_RDR}: the code on {worker.address} differs")
@@ -35,13 +38,14 @@ def _task(code: str, key: str, topic: str, payload: bytes, units: list[Unit]) ->
         return None
     begun.set()
     try:
-        return run_remote_batch(payload, units, lambda *news: worker.log_event(topic, news))
+        return run_remote_batch(token, payload, tasks, lambda news: worker.log_event(topic, news))
     finally:
         begun.clear()
 
 
 class ClusterPool(RemotePool):
     def __init__(self, address: str) -> None:
+        super().__init__()
         self.address = address
         for name in ("distributed", "distributed.client"):  # they log tracebacks of what we report in a line
             logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -55,10 +59,9 @@ class ClusterPool(RemotePool):
             )
             raise InputError(f"cannot reach a Dask scheduler at {address}: {why}") from None
         self._topic = f"rdr-{uuid.uuid4()}"
-        self._news: list[Any] = []
         self.client.subscribe_topic(self._topic, lambda event: self._news.append(event[1]))
         self._ending = as_completed(loop=self.client.loop, with_results=True, raise_errors=False)
-        self._submitted: dict[str, list[Unit]] = {}
+        self._submitted: dict[str, list[Task]] = {}
         self._began, self._counted, self._threads = time.monotonic(), 0.0, -1  # −1: none so far
         self._count()
 
@@ -76,16 +79,16 @@ class ClusterPool(RemotePool):
     def _lost(self) -> RdrError:
         return RdrError(f"lost the scheduler at {self.address}; the same command continues the run")
 
-    def submit(self, units: list[Unit]) -> None:
+    def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
         key = f"rdr-{uuid.uuid4().hex}"
-        request = pickle.dumps(Request(_task, code_hash(), key, self._topic, self.payload, units))
+        request = pickle.dumps(Request(_task, code_hash(), key, self._topic, self.token, payload, tasks))
         try:
             self._ending.add(self.client.submit(pickle.loads, request, key=key))
         except Exception:
             raise self._lost() from None
-        self._submitted[key] = units
+        self._submitted[key] = tasks
 
-    def collect(self) -> list[Ended]:
+    def _wait(self) -> list[Ended]:
         while not self._ending.has_ready() and time.monotonic() - self._counted < WAIT_SECONDS:
             time.sleep(_POLL_SECONDS)
         if not self._ending.has_ready() or time.monotonic() - self._counted >= WAIT_SECONDS:
@@ -95,9 +98,6 @@ class ClusterPool(RemotePool):
                 raise
             except Exception:
                 raise self._lost() from None
-        while self._news:
-            (ensemble, trial), done = self._news.pop(0)
-            self.report((ensemble, trial), done)
         ended = self._ending.next_batch(block=False)
         return [(self._submitted.pop(future.key), self._batch(result)) for future, result in ended]
 

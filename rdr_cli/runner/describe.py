@@ -1,7 +1,7 @@
 """An experiment as an empty result: all that analysis and figures will need, as plain data."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -13,8 +13,8 @@ from rdr_cli.core.parameters import FileValue
 from rdr_cli.core.records import Curve
 from rdr_cli.plugins import Plugin
 from rdr_cli.plugins.part import part_hash
-from rdr_cli.problems.base import SetProblem
 from rdr_cli.runner.streams import fingerprints, heights
+from rdr_cli.store.legacy import corrections
 from rdr_cli.store.result import FORMAT_VERSION, Result
 
 _CURVE_ORDER = ("exact", "limit", "estimate")  # the best prediction of a measure comes first
@@ -28,6 +28,11 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
         [] if problem.random else [scene for cell in experiment.cells() if (scene := problem.scene(cell))]
     )
     monotone = _monotone(experiment)
+    unset = [
+        p.name
+        for p in problem.parameters
+        if p.name in problem.policies and experiment.params.get(p.name) == p.default
+    ]
     meta = {
         "format_version": FORMAT_VERSION,
         "config": {
@@ -35,7 +40,8 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
             "problem": experiment.problem_name,
             "set": experiment.set_name,
             "ensembles": [_ensemble(experiment, choice) for choice in experiment.ensembles],
-            "params": _plain(experiment.params) | {**experiment.grid.formulas},
+            "params": _plain({k: v for k, v in experiment.params.items() if k not in unset})
+            | {**experiment.grid.formulas},
             "sweep": experiment.sweep,
             "trials": experiment.trials,
             "seed": experiment.seed,
@@ -45,6 +51,7 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
         },
         "identity": _identity(experiment),
         "sources": _sources(experiment),
+        "plugins": sorted({plugin.name for plugin in _used(experiment, experiment.sweep)}),
         "code": {
             axis: found
             for axis, values in experiment.sweep.items()
@@ -62,6 +69,7 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
             "along": _along(experiment, monotone),
             "monotone": monotone,
             "random": problem.random,
+            "policies": list(problem.policies),
             "measures": [asdict(measure) for measure in experiment.measures],
             "curves": [asdict(curve) for curve in curves],
             "scenes": [asdict(scene) for scene in scenes],
@@ -152,6 +160,15 @@ def _named(experiment: Experiment) -> dict[str, Plugin]:
     }
 
 
+def _used(experiment: Experiment, swept: Mapping[str, Iterable[object]]) -> list[Plugin]:
+    """The plug-ins behind what is fixed, the ensembles, and these swept values."""
+    named = {"ensemble": [choice.name for choice in experiment.ensembles], **swept}
+    others = [
+        plugin for name, values in named.items() for plugin in _origins(experiment, name, values).values()
+    ]
+    return [*_named(experiment).values(), *others]
+
+
 def _theory(experiment: Experiment) -> dict[Curve, Array]:
     curves: dict[Curve, Array] = {}
     for index, cell in zip(experiment.indices(), experiment.cells(), strict=True):
@@ -166,22 +183,6 @@ def _theory(experiment: Experiment) -> dict[Curve, Array]:
 
 def _plain(values: Cell) -> dict[str, Any]:
     return {name: value.record() if isinstance(value, FileValue) else value for name, value in values.items()}
-
-
-def corrections(experiment: Experiment, choice: EnsembleChoice) -> dict[str, int]:
-    """What has changed the meaning of these trials since the first release, and how many times."""
-    problem, found = experiment.problem, {}
-    if isinstance(problem, SetProblem) and problem.set.revision:
-        found[f"the way that {problem.set_name} is decided has been corrected"] = problem.set.revision
-    if experiment.catalog.ensembles.origin(choice.name):
-        ensemble = experiment.catalog.ensembles.find(choice.name)
-        nested = problem.rows in experiment.varying.keys() - experiment.apart(choice)
-        if ensemble.wide and experiment.transposed:
-            if ensemble.exchangeable and not problem.signal_on_rows:
-                found["the columns of a transposed ensemble are no longer taken as exchangeable"] = 1
-        elif problem.signal_on_rows and (ensemble.exchangeable or nested):
-            found["errors are now scattered, unless the ensemble declares exchangeable rows"] = 1
-    return found
 
 
 def _ensemble(experiment: Experiment, choice: EnsembleChoice) -> dict[str, Any]:
@@ -227,9 +228,5 @@ def _sources(experiment: Experiment) -> dict[str, list[str]]:
         *(v for choice in experiment.ensembles for v in choice.params.values()),
     ]
     files = [(value.name, value.sha256) for value in values if isinstance(value, FileValue)]
-    used = [
-        *_named(experiment).values(),
-        *(experiment.catalog.ensembles.origin(c.name) for c in experiment.ensembles),
-    ]
-    files += [(plugin.name, plugin.sha256) for plugin in used if plugin]
+    files += [(plugin.name, plugin.sha256) for plugin in _used(experiment, {})]
     return {name: sorted({digest for other, digest in files if other == name}) for name, _ in sorted(files)}

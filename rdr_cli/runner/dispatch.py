@@ -1,23 +1,39 @@
-"""Cutting trials into batches, and seeing each to its end although workers die."""
+"""Cutting trials into tasks and batches, and seeing each to its end although workers die."""
 
 from collections import Counter, deque
 from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.runner.job import Job, Task
 from rdr_cli.runner.pool import Pool
-from rdr_cli.runner.trials import Job
-from rdr_cli.runner.worker import Batch, Unit
-from rdr_cli.store.result import Outcome
+from rdr_cli.runner.worker import Batch
+from rdr_cli.store.cells import Outcome, Unit
 
 BATCH_SECONDS = 0.4  # long enough to hide the cost of sending it
-DEATHS = 3  # that a trial may cause: in its batch, as a batch of its own, and with nothing else running
+DEATHS = 3  # that a task may cause: in its batch, as a batch of its own, and with nothing else running
+HOPELESS = 8  # points of a trial that each kill a worker, with none that does not; the rest are not tried
+_DIED = "its worker died each time it was tried: a crash, a kill or too little memory"
+_NOT_TRIED = f"not tried, since a worker died in each of {HOPELESS} other cells of this trial"
+
+
+@dataclass
+class _Open:
+    """A trial that is begun."""
+
+    asked: int  # the number of cells that it lacked
+    left: Array  # those that are not settled yet
+    survived: bool = False  # whether a worker has settled any
 
 
 class Dispatcher:
     """Runs `units`, an array of (ensemble, trial) rows, and hands each outcome to `record`.
 
-    `on_versions` gets the versions of each kind of process, before its first outcome.
-    `on_progress` gets the amount of work, in trials, that is done but not yet recorded.
+    `lacking` gives the cells to compute in a trial; None for all.
+    `on_versions` gets the versions of each kind of process, before its first batch is recorded.
+    `on_progress` gets the number of finished trials, and the sum of the finished shares of the others.
     """
 
     def __init__(
@@ -25,67 +41,100 @@ class Dispatcher:
         job: Job,
         pool: Pool,
         units: Array,
-        record: Callable[[int, int, Outcome], None],
+        lacking: Callable[[Unit], Array | None],
+        record: Callable[[Outcome], None],
         on_versions: Callable[[dict[str, str]], object] = lambda versions: None,
-        on_progress: Callable[[float], object] = lambda trials: None,
+        on_progress: Callable[[int, float], object] = lambda trials, shares: None,
     ) -> None:
-        self.job, self.pool, self.units, self.record = job, pool, units, record
+        self.job, self.pool, self.units, self.lacking, self.record = job, pool, units, lacking, record
         self.on_versions, self.on_progress = on_versions, on_progress
-        self.returned: deque[list[Unit]] = deque()
-        self.suspects: deque[Unit] = deque()  # each has one try left
-        self.deaths: Counter[Unit] = Counter()
-        self.in_flight: dict[Unit, float] = {}  # the progress of each batch, by its first unit
+        self.open: dict[Unit, _Open] = {}
+        self.waiting: deque[list[Task]] = deque()
+        self.suspects: deque[Task] = deque()  # each has one try left
+        self.fatal: Counter[Unit] = Counter()  # the points of each trial that have used theirs
         self.versions: list[dict[str, str]] = []
-        self.size = 1
+        self.size, self.in_flight, self.finished = 1, 0, 0
+        self.short = False  # whether trials have been seen to take less than a batch
 
     def run(self) -> None:
-        with self.pool.working(self.job, self._report):
-            while len(self.units) or self.returned or self.suspects or self.in_flight:
-                while len(self.in_flight) < self.pool.depth * self.pool.workers and (units := self._next()):
-                    self.in_flight[units[0]] = 0.0
-                    self.pool.submit(units)
-                for units, batch in self.pool.collect():
-                    if self.in_flight.pop(units[0]):
-                        self.on_progress(sum(self.in_flight.values()))
+        with self.pool.working(self.job, self._enter):
+            while len(self.units) or self.waiting or self.suspects or self.in_flight:
+                while self.in_flight < self.pool.depth * self.pool.workers and (tasks := self._next()):
+                    self.in_flight += 1
+                    self.pool.submit(tasks)
+                for tasks, batch in self.pool.collect():
+                    self.in_flight -= 1
                     if batch:
-                        self._accept(batch)
+                        self._accept(tasks, batch)
                     else:
-                        self._retry(units)
+                        self._retry(tasks)
 
-    def _next(self) -> list[Unit]:
-        if self.returned:
-            return self.returned.popleft()
-        if len(self.units):
-            # Batches shrink toward the end, so that the workers finish together.
-            size = max(min(self.size, len(self.units) // (3 * self.pool.workers)), 1)
-            first, self.units = self.units[:size], self.units[size:]
-            return [(ensemble, trial) for ensemble, trial in first.tolist()]
+    def _next(self) -> list[Task]:
+        if len(self.units) and not self.waiting:
+            self._begin()
+        if self.waiting:
+            return self.waiting.popleft()
         return [self.suspects.popleft()] if self.suspects and not self.in_flight else []
 
-    def _report(self, first: Unit, trials: float) -> None:
-        if first in self.in_flight:
-            self.in_flight[first] = trials
-            self.on_progress(sum(self.in_flight.values()))
+    def _begin(self) -> None:
+        """Batches shrink toward the end, and the last long trials are shared, so workers end together."""
+        workers, remaining = self.pool.workers, len(self.units)
+        size = max(min(self.size, remaining // (3 * workers)), 1)
+        first, self.units = self.units[:size], self.units[size:]
+        tasks = [Task(unit, self.lacking(unit)) for unit in map(tuple, first.tolist())]
+        for task in tasks:
+            cells = self.job.cells(task)
+            self.open[task.unit] = _Open(len(cells), cells)
+        parts = 1 if self.short else min(-(-2 * workers // remaining), workers)
+        if parts > 1 and len(shares := self.job.split(tasks[0], parts)) > 1:
+            self.waiting.extend([replace(tasks[0], cells=cells)] for cells in shares)
+        else:
+            self.waiting.append(tasks)
 
-    def _accept(self, batch: Batch) -> None:
+    def _enter(self, outcomes: list[Outcome], by_worker: bool = True) -> None:
+        for outcome in outcomes:
+            self.record(outcome)
+            if trial := self.open.get(outcome.unit):
+                trial.survived |= by_worker
+                if outcome.cells is not None:
+                    settled = np.concatenate([outcome.cells, *outcome.failures.values()])
+                    trial.left = np.setdiff1d(trial.left, settled, assume_unique=True)
+                if outcome.cells is None or len(trial.left) == 0:
+                    del self.open[outcome.unit]
+                    self.finished += 1
+        self.on_progress(self.finished, sum(1 - len(each.left) / each.asked for each in self.open.values()))
+
+    def _accept(self, tasks: list[Task], batch: Batch) -> None:
         fitting = int(BATCH_SECONDS * len(batch.outcomes) / max(batch.seconds, 1e-6))
-        self.size = max(min(fitting, 8 * self.size), 1)
-        rest = batch.unfinished
-        self.returned.extend(rest[start : start + self.size] for start in range(0, len(rest), self.size))
+        self.size, self.short = max(min(fitting, 8 * self.size), 1), fitting > self.pool.workers
+        rest = tasks[len(batch.outcomes) :]
+        self.waiting.extend(rest[start : start + self.size] for start in range(0, len(rest), self.size))
         if batch.versions not in self.versions:
             self.versions.append(batch.versions)
             self.on_versions(dict(batch.versions))
-        for unit, outcome in batch.outcomes:
-            self.record(*unit, outcome)
+        self._enter(batch.outcomes)
 
-    def _retry(self, units: list[Unit]) -> None:
-        self.deaths.update(units)
-        for unit in units:
-            if self.deaths[unit] == DEATHS:
-                self.record(
-                    *unit, "its worker died each time it was tried: a crash, a kill or too little memory"
-                )
-            elif self.deaths[unit] == DEATHS - 1:
-                self.suspects.append(unit)
+    def _retry(self, tasks: list[Task]) -> None:
+        """What a dead worker had not reported is tried in ever smaller company, until one point is left."""
+        for task in (task for task in tasks if task.unit in self.open):
+            cells = np.intersect1d(self.job.cells(task), self.open[task.unit].left, assume_unique=True)
+            again = Task(task.unit, cells, task.deaths + 1)
+            if len(cells) == 0:
+                continue
+            if again.deaths < DEATHS - 1:
+                self.waiting.append([again])
+            elif again.deaths < DEATHS:
+                self.suspects.append(again)
+            elif len(points := self.job.split(again)) > 1:
+                self.suspects.extendleft(Task(task.unit, each, DEATHS - 1) for each in points)
             else:
-                self.returned.append([unit])
+                self._give_up(again, cells)
+
+    def _give_up(self, task: Task, cells: Array) -> None:
+        """Each death costs a new set of workers, which is too much for every cell of a draw that crashes."""
+        unit, trial = task.unit, self.open[task.unit]
+        self._enter([Outcome.failure(unit, cells, _DIED)], by_worker=False)
+        self.fatal[unit] += 1
+        if self.fatal[unit] == HOPELESS and not trial.survived and len(trial.left):
+            self.suspects = deque(each for each in self.suspects if each.unit != unit)
+            self._enter([Outcome.failure(unit, trial.left, _NOT_TRIED)], by_worker=False)

@@ -8,8 +8,10 @@ import psutil
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
-from rdr_cli.runner.trials import Job
-from rdr_cli.runner.worker import one_thread, reason
+from rdr_cli.runner.job import Job, Task
+from rdr_cli.runner.trials import Work
+from rdr_cli.runner.worker import one_thread
+from rdr_cli.store.result import FAILED, Result
 
 _BUDGET_SECONDS = 1.5  # shared among the ensembles; a step that has begun is finished
 _MATRIX_COPIES = 8  # that a solver holds at its peak
@@ -21,29 +23,29 @@ class Estimate:
     worker_bytes: int
 
 
-def estimate(jobs: list[tuple[Job, Array]]) -> Estimate:
-    """For jobs of one experiment, each with its (ensemble, trial) pairs."""
-    parts = [
-        (job, e, units[units[:, 0] == e, 1]) for job, units in jobs for e in np.unique(units[:, 0]).tolist()
-    ]
-    first, ensemble, trials = parts[0]
+def estimate(job: Job, result: Result, units: Array) -> Estimate:
+    """For the cells that the result lacks in these (ensemble, trial) pairs."""
+    groups = [units[units[:, 0] == ensemble] for ensemble in np.unique(units[:, 0])]
     with one_thread():
-        try:
-            next(first.steps(ensemble, int(trials[0]), first.blank()))  # untimed, since it imports the solver
-            seconds = sum(
-                len(part[2]) * _seconds_a_trial(*part, _BUDGET_SECONDS / len(parts)) for part in parts
-            )
-        except Exception as error:
-            raise RdrError(f"{first.experiment.name}: a trial failed: {reason(error)}") from None
-    solver_bytes = 8 * _MATRIX_COPIES * first.experiment.entries
+        _seconds_a_cell(job, result, units, 0.0)  # one step, untimed, since it imports the solver
+        seconds = sum(
+            int((result.size - result.done_counts[tuple(group.T)]).sum())
+            * _seconds_a_cell(job, result, group, _BUDGET_SECONDS / len(groups))
+            for group in groups
+        )
+    solver_bytes = 8 * _MATRIX_COPIES * job.experiment.entries
     return Estimate(seconds, psutil.Process().memory_info().rss + solver_bytes)
 
 
-def _seconds_a_trial(job: Job, ensemble: int, trials: Array, budget: float) -> float:
-    """A trial that outlasts the budget is scaled up from the share of its cells that were settled."""
+def _seconds_a_cell(job: Job, result: Result, units: Array, budget: float) -> float:
+    """Over as many trials, or as much of one, as fit in the budget."""
     start, cells = time.perf_counter(), 0
-    for settled in (count for trial in trials for count in job.steps(ensemble, int(trial), job.blank())):
-        cells += settled
-        if time.perf_counter() - start > budget:
+    for ensemble, trial in units.tolist():
+        work = Work(job, Task((ensemble, trial), result.lacking((ensemble, trial))))
+        late = any(time.perf_counter() - start >= budget for _ in work.steps())
+        if len(failed := np.flatnonzero(work.status == FAILED)):
+            raise RdrError(f"{job.experiment.name}: a trial failed: {work.reasons[failed.item(0)]}")
+        cells += int(np.count_nonzero(work.status[job.plan.points(work.task.cells)]))
+        if late:
             break
-    return (time.perf_counter() - start) * job.size / cells
+    return (time.perf_counter() - start) / cells

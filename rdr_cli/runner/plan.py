@@ -7,6 +7,11 @@ import numpy as np
 
 from rdr_cli.config.experiment import EnsembleChoice, Experiment
 from rdr_cli.core.arrays import Array, Cell, Size
+from rdr_cli.core.instance import Workspace
+from rdr_cli.core.maps import as_map
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.trial import Trial
+from rdr_cli.ensembles.base import Ensemble
 from rdr_cli.runner.search import Boundary, groups
 
 
@@ -20,12 +25,23 @@ class Draw:
     points: Array
 
 
+def draw_trial(
+    ensemble: Ensemble | None, choice: EnsembleChoice, seed: int, index: int, draw: Draw, solver: str = "fast"
+) -> Trial:
+    """Draw one matrix of one trial. Here alone is it said what seeds a trial."""
+    key = (seed, choice.stream, index, draw.place)
+    if ensemble is None:  # the problem has nothing random
+        return Trial(key, Workspace(as_map(np.empty((0, 0))), solver, draw.nested))
+    linear = ensemble.draw(choice.params, stream(*key), *draw.shape)
+    return Trial(key, Workspace(linear, solver, draw.nested), ensemble.symmetry(*draw.shape))
+
+
 class Plan:
     """A point is a distinct setting of the parameters. Rounding can give several cells the same one."""
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self.cells = np.flatnonzero(experiment.mask)
+        self.cells, self.size = np.flatnonzero(experiment.mask), experiment.mask.size
         self._names = list(experiment.varying)
         table = np.reshape(
             [experiment.coordinates(name)[experiment.mask] for name in self._names],
@@ -41,6 +57,16 @@ class Plan:
     def cell(self, point: int) -> Cell:
         index: Array = np.array(np.unravel_index(self.cell_of[point], self.experiment.shape), int)
         return self.experiment.cell(index.tolist())
+
+    def ensemble(self, choice: EnsembleChoice) -> Ensemble | None:
+        return self.experiment.catalog.ensembles.find(choice.name) if self.experiment.problem.random else None
+
+    def trial(self, choice: EnsembleChoice, index: int, draw: Draw, solver: str = "fast") -> Trial:
+        return draw_trial(self.ensemble(choice), choice, self.experiment.seed, index, draw, solver)
+
+    def points(self, cells: Array | None) -> Array:
+        """The point of each of these flat cells; of each defined cell, for None."""
+        return self.point_of if cells is None else self.point_of[np.searchsorted(self.cells, cells)]
 
     def _columns(self, points: Array, names: Sequence[str]) -> Array:
         return self._table[points][:, [self._names.index(name) for name in names]]

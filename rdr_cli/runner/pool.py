@@ -5,7 +5,9 @@ import os
 import pickle
 import signal
 import sys
+import threading
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
@@ -13,13 +15,14 @@ from typing import Any
 from rdr_cli.core.errors import RdrError
 from rdr_cli.core.limits import ONE_THREAD
 from rdr_cli.runner import boot
-from rdr_cli.runner.trials import Job
-from rdr_cli.runner.worker import Batch, Report, Unit, code_hash, one_thread, run_batch, run_remote_batch
+from rdr_cli.runner.job import Job, Task
+from rdr_cli.runner.worker import Batch, Report, code_hash, one_thread, run_batch, run_remote_batch
 
-Ended = tuple[list[Unit], Batch | None]
+Ended = tuple[list[Task], Batch | None]
 """What was submitted, and what came of it: nothing, if its worker died."""
 
 WAIT_SECONDS = 0.5  # at most, between looks at news of long trials and at new workers
+_SMALL_JOB = 2**18  # bytes; a job that holds more data goes only to a worker that lacks it
 _WINDOWS_WORKERS = 60  # it cannot wait for more processes at once
 
 
@@ -36,12 +39,12 @@ class Pool:
         with one_thread():
             yield
 
-    def submit(self, units: list[Unit]) -> None:
-        self._units = units
+    def submit(self, tasks: list[Task]) -> None:
+        self._tasks = tasks
 
     def collect(self) -> list[Ended]:
         """Wait a moment, or until a batch ends."""
-        return [(self._units, run_batch(self.job, self._units, self.report))]
+        return [(self._tasks, run_batch(self.job, self._tasks, self.report))]
 
     def close(self) -> None:
         pass
@@ -52,11 +55,34 @@ class RemotePool(Pool):
 
     depth = 2  # so that the next is there when one ends
 
+    def __init__(self) -> None:
+        self._news: deque[bytes] = deque()
+
     @contextlib.contextmanager
     def working(self, job: Job, report: Report) -> Iterator[None]:
         self.job, self.report = job, report
-        self.payload = pickle.dumps((uuid.uuid4(), job))  # no worker takes it for a job that it has kept
+        self.token, self.payload = uuid.uuid4().hex, pickle.dumps(job)
         yield
+
+    def submit(self, tasks: list[Task]) -> None:
+        self._send(self.payload if len(self.payload) < _SMALL_JOB else None, tasks)
+
+    def collect(self) -> list[Ended]:
+        ended = self._wait()
+        while self._news:
+            token, outcomes = pickle.loads(self._news.popleft())
+            if token == self.token:  # not late news of the job before
+                self.report(outcomes)
+        for tasks in (tasks for tasks, batch in ended if batch and not batch.outcomes):
+            self._send(self.payload, tasks)
+        return [(tasks, batch) for tasks, batch in ended if batch is None or batch.outcomes]
+
+    def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
+        """Have a worker call `run_remote_batch`, and add its reports to `_news`."""
+        raise NotImplementedError
+
+    def _wait(self) -> list[Ended]:
+        raise NotImplementedError
 
 
 class Request:
@@ -79,9 +105,10 @@ class LocalPool(RemotePool):
     """Spawned worker processes on this machine, which serve one config after another."""
 
     def __init__(self, workers: int) -> None:
+        super().__init__()
         self.workers = min(workers, _WINDOWS_WORKERS) if sys.platform == "win32" else workers
         self._executor: Any = None
-        self._futures: dict[Future[Batch], list[Unit]] = {}
+        self._futures: dict[Future[Batch], list[Task]] = {}
 
     def _start(self) -> None:
         """Workers that cannot do a trivial task are no trial's fault, so the run ends."""
@@ -91,14 +118,12 @@ class LocalPool(RemotePool):
             from joblib.externals.loky import ProcessPoolExecutor
             from joblib.externals.loky.backend import get_context
 
-            self._news, self._channel = get_context().Pipe(duplex=False)
-            arguments = (
-                os.getpid(),
-                boot.working_modules(),
-                bool(self.job.experiment.plugins),
-                self._channel,
-            )
+            incoming, self._channel = get_context().Pipe(duplex=False)
+            self._reader = threading.Thread(target=self._read, args=(incoming,), daemon=True)
+            self._reader.start()
             with _spawning() as environment:
+                channel = self._channel, get_context().Lock()
+                arguments = os.getpid(), boot.working_modules(), bool(self.job.experiment.plugins), channel
                 self._executor = ProcessPoolExecutor(
                     self.workers, initializer=boot.start, initargs=arguments, env=environment
                 )
@@ -113,31 +138,35 @@ class LocalPool(RemotePool):
             why = "they ended at once" if isinstance(error, BrokenExecutor) else cause(error)
             raise RdrError(f"the workers cannot start: {why}. -j 1 needs none") from None
 
-    def submit(self, units: list[Unit]) -> None:
+    def _read(self, incoming: Any) -> None:
+        """In a thread, since a worker may die in the middle of a message."""
+        with incoming, contextlib.suppress(EOFError, OSError):
+            while True:
+                self._news.append(incoming.recv_bytes())
+
+    def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
         if self._executor is None:
             self._start()
         try:
-            future = self._executor.submit(run_remote_batch, self.payload, units)
+            future = self._executor.submit(run_remote_batch, self.token, payload, tasks)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
-        self._futures[future] = units
+        self._futures[future] = tasks
 
-    def collect(self) -> list[Ended]:
+    def _wait(self) -> list[Ended]:
         done = wait(self._futures, WAIT_SECONDS, FIRST_COMPLETED).done
         if any(isinstance(future.exception(), BrokenExecutor) for future in done):
             self.close()  # one death ends all the workers
             done = set(self._futures)
-        while self._executor and self._news.poll():
-            self.report(*self._news.recv())
         return [(self._futures.pop(future), _batch(future)) for future in done]
 
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
             self._executor = None
-            self._news.close()
             self._channel.close()
+            self._reader.join(WAIT_SECONDS)
 
 
 def _batch(future: Future[Batch]) -> Batch | None:

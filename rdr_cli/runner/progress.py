@@ -32,12 +32,9 @@ class Progress:
         if not quiet:
             self._thread.start()
 
-    def advance(self) -> None:
-        self.done += 1
-
-    def under_way(self, trials: float) -> None:
-        """Count the work in unfinished trials."""
-        self.partial = trials
+    def update(self, done: int, partial: float) -> None:
+        """Count the finished trials, and the work in unfinished ones."""
+        self.done, self.partial = done, partial
 
     def _count(self) -> str:
         return f"{self.done:,} of {self.total:,} trials"

@@ -15,16 +15,16 @@ from rdr_cli.core.notes import note
 from rdr_cli.runner.carry import carried_over
 from rdr_cli.runner.describe import describe
 from rdr_cli.runner.dispatch import Dispatcher
+from rdr_cli.runner.job import Job
 from rdr_cli.runner.pool import Pool
 from rdr_cli.runner.progress import Progress
-from rdr_cli.runner.trials import Job
 from rdr_cli.store import journal
 from rdr_cli.store.checkpoints import Checkpoints
 from rdr_cli.store.file import Damaged, back_up, load, save
+from rdr_cli.store.legacy import reconcile
 from rdr_cli.store.lock import locked
-from rdr_cli.store.merge import differences, reconcile
-from rdr_cli.store.result import DONE, FAILED, PENDING, Outcome, Result
-from rdr_cli.store.shelf import Shelf
+from rdr_cli.store.merge import differences
+from rdr_cli.store.result import DONE, Result
 
 
 @dataclass(frozen=True)
@@ -85,21 +85,17 @@ class Run:
 
     def missing(self, result: Result) -> Array:
         """The (ensemble, trial) pairs to compute, by trial, so that a partial result has every ensemble."""
-        shard = self.shard or Shard()
-        units = np.argwhere(result.asked.T != DONE)[:, ::-1]
+        shard, status = self.shard or Shard(), result.status[: len(result.ensembles)]
+        wanted = result.in_use() | (np.arange(result.capacity) < result.config["trials"])
+        units = np.argwhere((wanted & (status != DONE)).T)[:, ::-1]
         return units[units[:, 1] % shard.count == shard.index - 1]
 
-    def jobs(self, result: Result, units: Array) -> list[tuple[Job, Array]]:
-        """The units, in groups that lack the same cells."""
+    def job(self, result: Result) -> Job:
         margins = [values for curve, values in result.curves.items() if curve.measure is None]
-        expected = margins[0] >= 0 if margins else None
-        return [
-            (Job(self.experiment, self.solver, expected, wanted, result.meta["streams"]), group)
-            for wanted, group in Shelf(result).wanted(units)
-        ]
+        return Job(self.experiment, self.solver, margins[0] >= 0 if margins else None, result.meta["streams"])
 
     def execute(self, pool: Pool, quiet: bool = True) -> tuple[Result, int]:
-        """Compute what is missing, failed trials included. Returns the result, and how many were computed."""
+        """Compute the pending and failed cells. Returns the result, and the number of trials worked on."""
         path = self.path
         with contextlib.ExitStack() as stack:
             if path:
@@ -115,28 +111,19 @@ class Run:
                 if path and (not current or journal.beside(path).exists()):
                     save(result, path)
                 return result, 0
-            retried = units[result.status[tuple(units.T)] == FAILED]
-            result.status[tuple(retried.T)] = PENDING
-            store = stack.enter_context(Checkpoints(result, path)).record if path else result.record
+            record = stack.enter_context(Checkpoints(result, path)).record if path else result.record
             progress = stack.enter_context(
                 contextlib.closing(Progress(self.experiment.name, len(units), quiet))
             )
-
-            def record(ensemble: int, trial: int, outcome: Outcome) -> None:
-                whole = outcome if isinstance(outcome, str) else shelf.filled(ensemble, trial, dict(outcome))
-                store(ensemble, trial, whole)
-                progress.advance()
 
             def worked(versions: dict[str, str]) -> None:
                 if versions not in result.meta["versions"]:
                     result.meta["versions"].append(versions)
 
-            shelf, workers = Shelf(result), pool if self.experiment.problem.random else Pool()
-            for job, group in self.jobs(result, units):
-                Dispatcher(
-                    job, workers, group, record, on_versions=worked, on_progress=progress.under_way
-                ).run()
-            shelf.prune()
+            workers = pool if self.experiment.problem.random else Pool()
+            Dispatcher(
+                self.job(result), workers, units, result.lacking, record, worked, progress.update
+            ).run()
             return result, len(units)
 
 

@@ -27,18 +27,28 @@ def groups(keys: Array, within: Array | None = None) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1)
 
 
-def first_success(succeeds: Callable[[int], bool], low: int, high: int, guess: int | None = None) -> int:
-    """The least i in [low, high) that succeeds, or `high`. From a guess, it steps outward, then bisects."""
-    step = 2
+def probes(
+    succeeds: Callable[[int], bool | None], candidates: range, guess: int | None = None
+) -> Iterator[tuple[int, bool]]:
+    """The verdicts that locate the first success. From a guess, it steps outward, then bisects.
+
+    A candidate for which `succeeds` has no answer is passed over.
+    """
+    left, step = list(candidates), 2
+    low, high, guess = 0, len(left), None if guess is None else guess - candidates.start
     while low < high:
         galloping = guess is not None and low <= guess < high and high - low > _NARROW
         probe = guess if guess is not None and galloping else (low + high) // 2
-        if succeeds(probe):
+        if (success := succeeds(left[probe])) is None:
+            del left[probe]
+            high -= 1
+            continue
+        yield left[probe], success
+        if success:
             high, guess = probe, probe - step if galloping else None
         else:
             low, guess = probe + 1, probe + step if galloping else None
         step *= 2
-    return low
 
 
 class Boundary:
@@ -62,8 +72,10 @@ class Boundary:
         gaps = self.places - self.places[index]
         return (gaps <= 0).all(axis=1), (gaps >= 0).all(axis=1)
 
-    def search(self, succeeds: Callable[[int], bool]) -> Iterator[tuple[Array, int]]:
-        """Yield each line's points, and how many of them fail.
+    def search(
+        self, succeeds: Callable[[int], bool | None], settle: Callable[[Array, bool], object]
+    ) -> Iterator[Array]:
+        """Call `settle` with points and their verdict as soon as it is known, and yield each finished line.
 
         Each line's boundary narrows the lines on either side of it, so taking the middle lines first
         leaves many with nothing to solve.
@@ -71,13 +83,16 @@ class Boundary:
         failing, succeeding = np.full(len(self.lines), -np.inf), np.full(len(self.lines), np.inf)
         for index in middle_first(len(self.lines)):
             line, positions = self.lines[index], self.positions[index]
-            low = bisect_right(positions, failing.item(index))
-            high = bisect_left(positions, succeeding.item(index))
-            first = first_success(lambda i: succeeds(line.item(i)), low, high, self.guesses[index])  # noqa: B023
-            if low < high:
-                harder, easier = self._beside(index)
-                if first > low:
-                    np.maximum(failing, positions[first - 1], out=failing, where=harder)
-                if first < high:
-                    np.minimum(succeeding, positions[first], out=succeeding, where=easier)
-            yield line, first
+            start = low = bisect_right(positions, failing.item(index))
+            stop = high = bisect_left(positions, succeeding.item(index))
+            settle(line[:low], False)
+            settle(line[high:], True)
+            ask = lambda i: succeeds(line.item(i))  # noqa: B023, E731
+            for probe, success in probes(ask, range(low, high), self.guesses[index]):
+                settle(line[probe:high] if success else line[low : probe + 1], success)
+                low, high = (low, probe) if success else (probe + 1, high)
+            if low > start:
+                np.maximum(failing, positions[low - 1], out=failing, where=self._beside(index)[0])
+            if high < stop:
+                np.minimum(succeeding, positions[high], out=succeeding, where=self._beside(index)[1])
+            yield line

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -65,16 +66,14 @@ def heights(experiment: Experiment, choice: EnsembleChoice) -> dict[str, int] | 
 
 def first_rows_stay(experiment: Experiment, choice: EnsembleChoice, before: Mapping[str, int]) -> bool:
     """Whether, in the first few trials, draws of those heights and of today's share their first rows."""
-    ensemble = experiment.catalog.ensembles.find(choice.name)
-    for draw in Plan(experiment).draws(choice):
+    plan = Plan(experiment)
+    for draw in plan.draws(choice):
         rows, columns = draw.shape
         other = before.get(json.dumps(draw.place, sort_keys=True), rows)
         for trial in range(_TRIALS_COMPARED * (other != rows)):
-            key, vector = (experiment.seed, choice.stream, trial, draw.place), np.cos(np.arange(columns))
-            first, second = (
-                ensemble.draw(choice.params, stream(*key), height, columns).apply(vector)[: min(rows, other)]
-                for height in (rows, other)
-            )
+            drawn = (plan.trial(choice, trial, replace(draw, shape=(n, columns))) for n in (rows, other))
+            vector = np.cos(np.arange(columns))
+            first, second = (each.workspace.map.apply(vector)[: min(rows, other)] for each in drawn)
             if np.abs(first - second).max() > _SAME_ROWS * np.abs(first).max():
                 return False
     return True

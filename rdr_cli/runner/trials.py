@@ -1,154 +1,131 @@
-"""One trial: drawing its matrices, and measuring them over the grid."""
+"""One trial under way: drawing its matrices, and measuring them in each cell of a task."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from rdr_cli.config.experiment import Experiment
-from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
-from rdr_cli.core.instance import Workspace
-from rdr_cli.core.maps import as_map
-from rdr_cli.core.records import Answer, Measure
-from rdr_cli.core.seeds import stream
-from rdr_cli.core.trial import Symmetry, Trial
-from rdr_cli.runner.plan import Draw, Plan
+from rdr_cli.core.records import Answer
+from rdr_cli.core.trial import Trial
+from rdr_cli.plugins import Plugin
+from rdr_cli.runner.job import Job, Task
 from rdr_cli.runner.search import Boundary
-from rdr_cli.runner.streams import fingerprints
-from rdr_cli.store.result import missing
-from rdr_cli.store.streams import Streams, changed_streams
+from rdr_cli.store.cells import Outcome, missing
+from rdr_cli.store.result import DONE, FAILED, PENDING
 
-_KEPT_CELLS = 20_000
-
-
-@dataclass(frozen=True)
-class _Part:
-    """A draw, with either the boundaries to search for or the lines whose every point is solved."""
-
-    draw: Draw
-    symmetry: Symmetry
-    boundaries: list[tuple[Array, Boundary]]
-    lines: list[Array]
+_FOLDERS = re.compile(r"(?<![\w.])(?:~|[A-Za-z]:)?(?:[/\\][^/\\\s'\"]+)+[/\\]")
+_LONGEST_REASON = 300
 
 
-@dataclass(frozen=True)
-class Job:
-    """All that a worker needs: seeds and settings, never matrices."""
+def reason(error: BaseException, plugins: Iterable[Plugin] = ()) -> str:
+    """Why a cell failed, without folders, since results hold no paths."""
+    text = str(error)
+    if not isinstance(error, RdrError):
+        blamed = (plugin.blame(error) for plugin in plugins)
+        text = str(next(filter(None, blamed), f"{type(error).__name__}: {error}"))
+    return " ".join(_FOLDERS.sub("", text).split())[:_LONGEST_REASON]
 
-    experiment: Experiment
-    solver: str = "fast"
-    expected: Array | None = None  # where theory predicts success; searches start at its edge
-    wanted: Array | None = None  # the cells to compute, if the others are stored already
-    streams: Streams = field(default_factory=dict)
 
-    def check_streams(self) -> None:
-        """Refuse to work where random draws differ from those of the process that made the job."""
-        if changed := changed_streams(self.streams, fingerprints(self.experiment)):
-            raise RdrError(
-                f"a worker draws other random numbers than this machine, from {', '.join(changed)}"
-            )
+class Work:
+    """What a task has found so far, by point. An exception fails the points that it concerns, and no other.
 
-    @cached_property
-    def _plan(self) -> Plan:
-        return Plan(self.experiment)
+    A point's status is set last, so another thread may ask for the `news` at any moment.
+    """
 
-    @cached_property
-    def _weights(self) -> Array:
-        """The number of wanted cells at each point."""
-        plan = self._plan
-        wanted = None if self.wanted is None else self.wanted.flat[plan.cells]
-        return np.bincount(plan.point_of, wanted).astype(int)
+    def __init__(self, job: Job, task: Task) -> None:
+        self.job, self.task, points = job, task, job.plan.cell_of.shape
+        self.values = {m.name: missing(m.binary, points) for m in job.experiment.measures}
+        self.reasons: dict[int, str] = {}
+        self.status = np.zeros(points, np.int8)
+        self._told: Array | int = PENDING
 
-    @property
-    def size(self) -> int:
-        """The number of cells that a trial settles."""
-        return int(self._weights.sum())
+    def run(self) -> Outcome:
+        for _ in self.steps():
+            pass
+        return self.outcome()
 
-    @cached_property
-    def _question(self) -> Callable[[int], tuple[Cell, tuple[Measure, ...]]]:
-        """A point's cell and measures. Every trial asks for much the same points, so they are kept."""
+    def steps(self) -> Iterator[None]:
+        """Do the work, pausing after each solved point or searched line."""
+        job, (ensemble, index) = self.job, self.task.unit
+        for route in job.routes(self.task):
+            try:
+                trial = job.plan.trial(job.experiment.ensembles[ensemble], index, route.draw, job.solver)
+            except (Exception, SystemExit) as error:
+                self._fail(np.concatenate([*route.lines, *(points for points, _ in route.boundaries)]), error)
+                yield
+                continue
+            for points, boundary in route.boundaries:
+                yield from self._search(points, boundary, trial)
+            for line in route.lines:
+                yield from self._visit(line, trial)
+            del trial  # before the next is drawn
 
-        @lru_cache(maxsize=_KEPT_CELLS)
-        def question(point: int) -> tuple[Cell, tuple[Measure, ...]]:
-            cell = self._plan.cell(point)
-            return cell, self.experiment.problem.reported(cell)
+    def _fail(self, points: Array, error: BaseException) -> None:
+        self.reasons.update(dict.fromkeys(points.tolist(), reason(error, self.job.experiment.plugins)))
+        self.status[points] = FAILED
 
-        return question
-
-    @cached_property
-    def _parts(self) -> Callable[[int], list[_Part]]:
-        return cache(lambda ensemble: list(self._arrange(ensemble)))
-
-    def _arrange(self, position: int) -> Iterator[_Part]:
-        experiment, plan = self.experiment, self._plan
-        choice, problem = experiment.ensembles[position], experiment.problem
-        ensemble = experiment.catalog.ensembles.find(choice.name) if problem.random else None
-        verdicts = len(experiment.measures) == 1 and experiment.measures[0].binary
-        for draw in plan.draws(choice):
-            points = draw.points[self._weights[draw.points] > 0]
-            symmetry = ensemble.symmetry(*draw.shape) if ensemble else Symmetry()
-            directions = {
-                n: sign
-                for n, sign in problem.directions(symmetry).items()
-                if n in experiment.varying and n not in draw.place
-            }
-            if len(points) == 1:
-                yield _Part(draw, symmetry, [], [points])
-            elif len(points) and verdicts and directions:
-                yield _Part(draw, symmetry, plan.boundaries(points, directions, self.expected), [])
-            elif len(points):
-                yield _Part(draw, symmetry, [], plan.lines(points, [problem.rows]))
-
-    def blank(self) -> dict[str, Array]:
-        return {m.name: missing(m.binary, self.experiment.shape) for m in self.experiment.measures}
-
-    def steps(self, ensemble: int, trial: int, values: dict[str, Array]) -> Iterator[int]:
-        """Fill `values`, and yield the number of cells settled by each step."""
-        experiment, plan = self.experiment, self._plan
-        choice = experiment.ensembles[ensemble]
-        found = {m.name: missing(m.binary, plan.cell_of.shape) for m in experiment.measures}
-        for part in self._parts(ensemble):
-            key = (experiment.seed, choice.stream, trial, part.draw.place)
-            linear = as_map(np.empty((0, 0)))
-            if experiment.problem.random:
-                linear = experiment.catalog.ensembles.find(choice.name).draw(
-                    choice.params, stream(*key), *part.draw.shape
-                )
-            surroundings = Trial(key, Workspace(linear, self.solver, part.draw.nested), part.symmetry)
-            for points, boundary in part.boundaries:
-                yield from self._search(points, boundary, surroundings, found)
-            for line in part.lines:
-                yield from self._visit(line, surroundings, found)
-            del linear, surroundings  # before the next is drawn
-        for name, array in found.items():
-            values[name].flat[plan.cells] = array[plan.point_of]
-
-    def _answer(self, point: int, trial: Trial) -> Answer:
-        problem, (cell, measures) = self.experiment.problem, self._question(point)
-        answer = problem.measure(problem.draw(cell, trial))
-        answer.check(measures)
+    def _answer(self, point: int, trial: Trial) -> Answer | None:
+        try:
+            problem, (cell, measures) = self.job.experiment.problem, self.job.question(point)
+            answer = problem.measure(problem.draw(cell, trial))
+            answer.check(measures)
+        except (Exception, SystemExit) as error:
+            trial.workspace.clear()
+            self._fail(np.array([point]), error)
+            return None
         return answer
 
-    def _search(
-        self, points: Array, boundary: Boundary, trial: Trial, found: Mapping[str, Array]
-    ) -> Iterator[int]:
-        ((name, verdicts),) = found.items()
+    def _search(self, points: Array, boundary: Boundary, trial: Trial) -> Iterator[None]:
+        """A point that raises still gets its verdict, if those of others on its line imply it."""
+        ((name, verdicts),) = self.values.items()
 
-        for line, failures in boundary.search(
-            lambda i: bool(self._answer(points.item(i), trial).values[name])
-        ):
-            settled = points[line]
-            verdicts[settled[:failures]], verdicts[settled[failures:]] = 0, 1
-            yield int(self._weights[settled].sum())
+        def succeeds(place: int) -> bool | None:
+            answer = self._answer(points.item(place), trial)
+            return None if answer is None else bool(answer.values[name])
 
-    def _visit(self, line: Array, trial: Trial, found: Mapping[str, Array]) -> Iterator[int]:
+        def settle(places: Array, success: bool) -> None:
+            settled = points[places]
+            verdicts[settled], self.status[settled] = success, DONE
+
+        for _ in boundary.search(succeeds, settle):
+            yield
+
+    def _visit(self, line: Array, trial: Trial) -> Iterator[None]:
         """Solve every point, from most rows to fewest: that suits warm starts, and a zero ends the line."""
         answer = None
         for point in line.tolist():
-            if answer is None or not self.experiment.problem.holds_for_fewer_rows(answer):
+            if answer is None or not self.job.experiment.problem.holds_for_fewer_rows(answer):
                 answer = self._answer(point, trial)
-            for name, value in answer.values.items():
-                found[name][point] = float(value)
-            yield self._weights.item(point)
+            if answer is not None:
+                for name, value in answer.values.items():
+                    self.values[name][point] = float(value)
+                self.status[point] = DONE
+            yield
+
+    def outcome(self) -> Outcome:
+        """All that is settled."""
+        plan = self.job.plan
+        if self.task.cells is not None or (self.status != DONE).any():
+            return self._outcome(self.status)
+        values = {m.name: missing(m.binary, (plan.size,)) for m in self.job.experiment.measures}
+        for name, array in self.values.items():
+            values[name][plan.cells] = array[plan.point_of]
+        return Outcome(self.task.unit, None, values)
+
+    def news(self) -> list[Outcome]:
+        """What has been settled since the last call, if anything has."""
+        status, told = self.status.copy(), self._told
+        self._told = status
+        return [self._outcome(np.where(status == told, PENDING, status))] if (status != told).any() else []
+
+    def _outcome(self, status: Array) -> Outcome:
+        cells, points = self.job.cells(self.task), self.job.plan.points(self.task.cells)
+        done, failed = (status[points] == each for each in (DONE, FAILED))
+        failures = defaultdict(list)
+        for cell, point in zip(cells[failed].tolist(), points[failed].tolist(), strict=True):
+            failures[self.reasons[point]].append(cell)
+        values = {name: array[points[done]] for name, array in self.values.items()}
+        return Outcome(self.task.unit, cells[done], values, {r: np.array(c) for r, c in failures.items()})

@@ -1,13 +1,13 @@
 """What runs inside a worker process."""
 
+import contextlib
 import hashlib
 import os
 import pickle
 import platform
-import re
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -16,59 +16,55 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from rdr_cli.core.errors import RdrError
-from rdr_cli.plugins import Plugin
 from rdr_cli.runner import boot
-from rdr_cli.runner.trials import Job
-from rdr_cli.store.result import Outcome
+from rdr_cli.runner.job import Job, Task
+from rdr_cli.runner.trials import Work
+from rdr_cli.store.cells import Outcome
 from rdr_cli.version import __version__
 
-Unit = tuple[int, int]
-"""The positions of an ensemble and a trial."""
+Report = Callable[[list[Outcome]], object]
+"""Takes the cells that a batch has settled since its last report."""
 
-Report = Callable[[Unit, float], object]
-"""Takes a batch's first unit, and how many of its trials are done, with the share of the one under way."""
-
-_LONGEST_BATCH = 1.0  # seconds; then it reports what it has, so that a kill loses little
-_FOLDERS = re.compile(r"(?<![\w.])(?:~|[A-Za-z]:)?(?:[/\\][^/\\\s'\"]+)+[/\\]")
-_LONGEST_REASON = 300
+_LONGEST_BATCH = 1.0  # seconds; after that it begins no further task
+_REPORT_SECONDS = 1.0  # between the reports of a batch that lasts longer, so that a kill loses little
 _KEPT = threading.local()
 
 
 @dataclass(frozen=True)
 class Batch:
-    outcomes: list[tuple[Unit, Outcome]]
-    unfinished: list[Unit]
+    outcomes: list[Outcome]  # of its first tasks, in whole: a report may have been lost on the way
     seconds: float
     versions: dict[str, str]  # of the process that did it
 
 
-def run_batch(job: Job, units: list[Unit], report: Report) -> Batch:
-    start = reported = time.perf_counter()
-    outcomes: list[tuple[Unit, Outcome]] = []
-    for unit in units:
-        try:
-            values, settled = job.blank(), 0
-            for count in job.steps(*unit, values):
-                settled += count
-                if time.perf_counter() - reported > _LONGEST_BATCH:
-                    reported = time.perf_counter()
-                    report(units[0], len(outcomes) + settled / job.size)
-            outcomes.append((unit, values))
-        except (Exception, SystemExit) as error:
-            outcomes.append((unit, reason(error, job.experiment.plugins)))
-        if time.perf_counter() - start > _LONGEST_BATCH:
-            break
-    return Batch(outcomes, units[len(outcomes) :], time.perf_counter() - start, versions(job.solver))
+def run_batch(job: Job, tasks: list[Task], report: Report) -> Batch:
+    """A thread makes the reports, since the cell under way may take hours."""
+    start, ended = time.perf_counter(), threading.Event()
+    outcomes: list[Outcome] = []
+    work = Work(job, tasks[0])
 
+    def reporting() -> None:
+        told = 0
+        with contextlib.suppress(Exception):  # a lasting fault shows again when the batch is handed in
+            while not ended.wait(_REPORT_SECONDS):
+                finished = outcomes[told:]
+                told += len(finished)
+                if news := finished + work.news():
+                    report(news)
 
-def reason(error: BaseException, plugins: Iterable[Plugin] = ()) -> str:
-    """Why a trial failed, without folders, since results hold no paths."""
-    text = str(error)
-    if not isinstance(error, RdrError):
-        blamed = (plugin.blame(error) for plugin in plugins)
-        text = str(next(filter(None, blamed), f"{type(error).__name__}: {error}"))
-    return " ".join(_FOLDERS.sub("", text).split())[:_LONGEST_REASON]
+    reporter = threading.Thread(target=reporting, daemon=True)
+    reporter.start()
+    try:
+        outcomes.append(work.run())
+        for task in tasks[1:]:
+            if time.perf_counter() - start > _LONGEST_BATCH:
+                break
+            work = Work(job, task)
+            outcomes.append(work.run())
+    finally:
+        ended.set()
+        reporter.join()
+    return Batch(outcomes, time.perf_counter() - start, versions(job.solver))
 
 
 @cache
@@ -87,17 +83,24 @@ def code_hash() -> str:
     return digest.hexdigest()
 
 
-def run_remote_batch(payload: bytes, units: list[Unit], report: Report | None = None) -> Batch:
+def run_remote_batch(
+    token: str, payload: bytes | None, tasks: list[Task], send: Callable[[bytes], object] = boot.send
+) -> Batch:
+    """`token` names the job, and `payload` is its pickle. Without one, only a worker that has it works."""
     _one_thread_from_now_on()
-    return run_batch(_unpack(payload), units, report or (lambda *news: boot.channel.send(news)))
+    if (job := _unpack(token, payload)) is None:
+        return Batch([], 0.0, {})
+    return run_batch(job, tasks, lambda news: send(pickle.dumps((token, news))))
 
 
-def _unpack(payload: bytes) -> Job:
+def _unpack(token: str, payload: bytes | None) -> Job | None:
     """Kept between batches, with whatever its set has worked out, which two threads must not share."""
-    if getattr(_KEPT, "payload", None) != payload:
-        _, job = pickle.loads(payload)
+    if getattr(_KEPT, "token", None) != token:
+        if payload is None:
+            return None
+        job = pickle.loads(payload)
         job.check_streams()
-        _KEPT.payload, _KEPT.job = payload, job
+        _KEPT.token, _KEPT.job = token, job
     return _KEPT.job
 
 

@@ -1,15 +1,15 @@
-"""Saving a run's trials as they come."""
+"""Saving a run's cells as they come."""
 
 import threading
 import time
-from collections import deque
 from pathlib import Path
 
 from rdr_cli.store import journal
+from rdr_cli.store.cells import Outcome, Unit
 from rdr_cli.store.file import save, writing
-from rdr_cli.store.result import Outcome, Result
+from rdr_cli.store.result import Result
 
-INTERVAL = 2.0  # seconds; with a batch's own second, this bounds what a kill can lose
+INTERVAL = 2.0  # seconds; with the second between a worker's reports, this bounds what a kill can lose
 _SHARE = 0.02  # of the run's time that whole rewrites may take; between them, trials are appended
 
 
@@ -18,7 +18,9 @@ class Checkpoints:
 
     def __init__(self, result: Result, path: Path) -> None:
         self.result, self.path = result, path
-        self._unsaved: deque[tuple[int, int]] = deque()
+        self._unsaved: dict[Unit, None] = {}
+        self._lock = threading.Lock()  # a cell saved with half of its measures would pass for done
+        self._entering: Outcome | None = None
         self._next_rewrite = 0.0
         self._error: BaseException | None = None
         self._ended = threading.Event()
@@ -32,24 +34,29 @@ class Checkpoints:
     def __exit__(self, *_: object) -> None:
         self._ended.set()
         self._thread.join()
+        if self._entering:  # Ctrl-C came in the middle of it
+            self.result.record(self._entering)
         self._save(whole=True)
 
-    def record(self, ensemble: int, trial: int, outcome: Outcome) -> None:
-        self.result.record(ensemble, trial, outcome)
-        self._unsaved.append((ensemble, trial))
+    def record(self, outcome: Outcome) -> None:
+        with self._lock:
+            self._entering = outcome
+            self.result.record(outcome)
+            self._unsaved[outcome.unit], self._entering = None, None
         if self._error:
             raise self._error
 
     def _loop(self) -> None:
         try:
             while not self._ended.wait(INTERVAL):
-                if self._unsaved:
-                    self._save(whole=time.monotonic() >= self._next_rewrite)
+                with self._lock:
+                    if self._unsaved and not self._entering:
+                        self._save(whole=time.monotonic() >= self._next_rewrite)
         except Exception as error:
             self._error = error
 
     def _save(self, whole: bool) -> None:
-        units = [self._unsaved.popleft() for _ in range(len(self._unsaved))]
+        units, self._unsaved = list(self._unsaved), {}
         start = time.monotonic()
         if whole:
             save(self.result, self.path)

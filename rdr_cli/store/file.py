@@ -16,8 +16,9 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.limits import check_result_size
-from rdr_cli.store import journal
-from rdr_cli.store.result import DONE, FAILED, FORMAT_VERSION, PENDING, Result
+from rdr_cli.store import journal, legacy
+from rdr_cli.store.cells import as_ranges
+from rdr_cli.store.result import FORMAT_VERSION, Result
 
 _ATTEMPTS = 30
 _COMPRESSION_LEVEL = 1  # verdicts shrink a hundredfold even so, and doubles hardly at any level
@@ -45,18 +46,17 @@ def _patiently(change: Callable[[], object]) -> object:
 
 
 def _members(result: Result, prefix: str = "") -> dict[str, Array]:
-    # A run may be going on. In this order, a pruned grid's trials are done, and a done trial has its values.
-    shelf, status = list(result.shelf), result.status.copy()
-    failures = [[e, t, result.reasons[e, t]] for e, t in np.argwhere(status == FAILED).tolist()]
+    failures = [[*unit, as_ranges(result.failed[unit])] for unit in sorted(result.failed)]
+    counted = {"failures": failures, "shelved_grids": len(result.shelf)}
     members = {
-        "meta": np.array(json.dumps(result.meta | {"failures": failures, "shelved_grids": len(shelf)})),
-        "status": status,
+        "meta": np.array(json.dumps(result.meta | counted)),
+        "status": result.status,
         **{f"values_{name}": array for name, array in result.arrays.items()},
         **{f"theory_{index}": array for index, array in enumerate(result.predictions)},
         **{f"derived_{name}": array for name, array in result.derived.items()},
         **({} if result.undefined is None else {"undefined": result.undefined}),
     }
-    for index, grid in enumerate(shelf):
+    for index, grid in enumerate(result.shelf):
         members |= _members(grid, f"shelf_{index}_")
     return {prefix + name: array for name, array in members.items()}
 
@@ -115,45 +115,39 @@ def _failed_call(error: BaseException | None) -> str | None:
     return None
 
 
-def _from_format_1(meta: dict[str, Any]) -> None:
-    meta |= {"format_version": 2, "shelved_grids": 0, "streams": {}, "aliases": {}, "code": {}}
-    meta["layout"]["derived"] = {}
-    for entry in meta["config"]["ensembles"] + meta["shelved"]:
-        entry["heights"] = None if entry["key"].endswith(("}", "none")) else {}  # a plug-in's are unknown
-
-
 def _parse(archive: Any, prefix: str = "") -> Result:
     check_result_size(sum(member.file_size for member in archive.zip.infolist()))
     meta = json.loads(str(archive[f"{prefix}meta"])) if f"{prefix}meta" in archive else None
     if not isinstance(meta, dict) or "format_version" not in meta:
         raise Damaged("not an rdr result")
-    if meta["format_version"] == 1:
-        _from_format_1(meta)
+    by_trial = meta["format_version"] in (1, 2)
+    legacy.upgrade_meta(meta)
     if meta["format_version"] != FORMAT_VERSION:
         raise InputError(
             f"written in format {meta['format_version']} by a newer rdr; "
             f"this one reads up to format {FORMAT_VERSION}. Upgrade rdr to open it"
         )
-    reasons = {(ensemble, trial): str(reason) for ensemble, trial, reason in meta.pop("failures")}
-    arrays = {
-        entry["name"]: archive[f"{prefix}values_{entry['name']}"] for entry in meta["layout"]["measures"]
-    }
+    failures = meta.pop("failures")
+    names = [entry["name"] for entry in meta["layout"]["measures"]]
+    arrays = {name: np.ascontiguousarray(archive[f"{prefix}values_{name}"]) for name in names}
     predictions = [archive[f"{prefix}theory_{index}"] for index in range(len(meta["layout"]["curves"]))]
     derived = {name: archive[f"{prefix}derived_{name}"] for name in meta["layout"]["derived"]}
     shelf = [_parse(archive, f"{prefix}shelf_{index}_") for index in range(meta.pop("shelved_grids"))]
     status, undefined = archive[f"{prefix}status"], archive.get(f"{prefix}undefined")
-    result = Result(meta, status, arrays, predictions, reasons, derived, undefined, shelf)
-    ensembles, trials = result.status.shape
+    result = Result(meta, arrays, predictions, {}, derived, undefined, shelf)
+    ensembles, trials = status.shape
     consistent = (
         ensembles == len(result.entries)
         and trials >= result.config["trials"]
-        and np.isin(result.status, (PENDING, DONE, FAILED)).all()
-        and all(tuple(unit) in reasons for unit in np.argwhere(result.status == FAILED).tolist())
+        and all(0 <= ensemble < ensembles and 0 <= trial < trials for ensemble, trial, _ in failures)
         and all(arrays[name].shape == (ensembles, trials, *result.shape) for name in result.reports)
         and all(values.shape == result.shape for values in (*predictions, *derived.values(), result.defined))
     )
     if not consistent:
         raise ValueError("its arrays do not match its config")
+    if by_trial:
+        legacy.drop_unfinished(result, status)
+    result.failed = {(e, t): legacy.read_failures(stored, result) for e, t, stored in failures}
     return result
 
 

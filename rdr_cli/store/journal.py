@@ -12,7 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.cells import Outcome, Unit, any_known, as_ranges
+from rdr_cli.store.legacy import read_failures
+from rdr_cli.store.result import Result
 
 _LENGTH_BYTES = 8
 
@@ -21,13 +23,10 @@ def beside(path: Path) -> Path:
     return path.with_name(f"{path.name}.journal")
 
 
-def append(path: Path, result: Result, units: Sequence[tuple[int, int]]) -> None:
-    """Add the (ensemble, trial) pairs, which the result already holds."""
+def append(path: Path, result: Result, units: Sequence[Unit]) -> None:
+    """Add these trials, as far as the result holds them."""
     entries = result.entries
-    trials = [
-        [entries[e]["key"], t, None if result.status[e, t] == DONE else result.reasons[e, t]]
-        for e, t in units
-    ]
+    trials = [[entries[e]["key"], t, as_ranges(result.failed.get((e, t), {}))] for e, t in units]
     header = json.dumps({"fingerprint": result.fingerprint, "trials": trials}).encode()
     where = tuple(np.transpose(units))
     values = [
@@ -48,18 +47,17 @@ def replay(path: Path, result: Result) -> None:
         header = json.loads(line)
         if header["fingerprint"] != result.fingerprint:
             continue
-        shape, values, offset = (len(header["trials"]), *result.shape), {}, 0
+        shape, values, offset = (len(header["trials"]), result.defined.size), {}, 0
         for name, array in result.arrays.items():
             values[name] = np.ndarray(shape, array.dtype.newbyteorder("<"), raw, offset)
             offset += values[name].nbytes
-        for index, (key, trial, reason) in enumerate(header["trials"]):
-            if (
-                key in positions
-                and trial < result.status.shape[1]
-                and result.status[positions[key], trial] != DONE
-            ):
-                outcome = {name: array[index] for name, array in values.items()} if reason is None else reason
-                result.record(positions[key], trial, outcome)
+        for index, (key, trial, failures) in enumerate(header["trials"]):
+            if key in positions and trial < result.capacity:
+                unit = positions[key], trial
+                rows = {name: array[index] for name, array in values.items()}
+                cells = np.flatnonzero(any_known(rows.values()) & ~result.done(*unit))
+                new = {name: row[cells] for name, row in rows.items()}
+                result.record(Outcome(unit, cells, new, read_failures(failures, result)))
 
 
 def _records(path: Path) -> Iterator[bytes]:

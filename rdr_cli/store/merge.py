@@ -1,33 +1,18 @@
 """The union of two results of one experiment. Resuming, topping up and merging are all this."""
 
 import copy
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from rdr_cli.core.errors import InputError, canonical
+from rdr_cli.core.errors import InputError
 from rdr_cli.store.file import load, save
+from rdr_cli.store.legacy import reconcile
 from rdr_cli.store.lock import locked
-from rdr_cli.store.result import DONE, FAILED, PENDING, Result
-from rdr_cli.store.shelf import Shelf, changed_code, same_grid
+from rdr_cli.store.result import Result
+from rdr_cli.store.shelf import Overlap, changed_code, same_grid
 from rdr_cli.store.span import spanning
 from rdr_cli.store.streams import changed_streams
-
-
-def reconcile(old: Result, new: Result) -> None:
-    """Where `old` knows a plug-in by a former hash of the same code, give it the one that `new` uses."""
-    for grid in (old, *old.shelf):
-        text = json.dumps(grid.meta | {"aliases": {}})
-        for former, current in new.meta["aliases"].items():
-            text = text.replace(former, current)
-        grid.meta = json.loads(text) | {"aliases": grid.meta["aliases"]}
-        for kind in ("problem", "set"):  # format 1 left out the hash of a plug-in with capitals in its name
-            name, key = grid.config[kind] or "", f"{kind} sha256"
-            if not grid.meta["streams"] and name != canonical(name) and key in new.meta["identity"]:
-                grid.meta["identity"].setdefault(key, new.meta["identity"][key])
 
 
 def _fixed(result: Result) -> dict[str, Any]:
@@ -39,6 +24,10 @@ def _fixed(result: Result) -> dict[str, Any]:
 def differences(old: Result, new: Result) -> list[str]:
     """What keeps the trials of one from serving the other, in words."""
     before, after = _fixed(old), _fixed(new)
+    # A policy decides what becomes of failed cells, and at its default has decided nothing.
+    before |= {
+        k: after[k] for k in new.layout["policies"] if k in after.keys() - before.keys() - new.sweep.keys()
+    }
     found = [
         f"{key} is {_text(_resolved(old, key))} there and {_text(_resolved(new, key))} here"
         for key in dict.fromkeys([*before, *after])
@@ -82,6 +71,7 @@ def union(first: Result, second: Result, shelve: bool = False) -> Result:
     for key in ("sources", "streams", "aliases"):
         meta[key] |= {name: value for name, value in second.meta[key].items() if name not in meta[key]}
     meta["versions"] += [versions for versions in second.meta["versions"] if versions not in meta["versions"]]
+    meta["plugins"] = sorted({*meta["plugins"], *([] if shelve else second.meta["plugins"])})
     meta["shelved"] = []
     frame = first if shelve or first.sweep == second.sweep else spanning(meta, first, second)
 
@@ -92,10 +82,11 @@ def union(first: Result, second: Result, shelve: bool = False) -> Result:
         else:
             kinds.append([grid])
     merged, *others = map(_stacked, kinds)
-    merged.shelf = others
-    shelf = Shelf(merged)
-    shelf.complete_trials()
-    shelf.prune()
+    for other in others:
+        overlap = Overlap.of(merged, other)
+        overlap.copy()
+        if not overlap.exhausts_source:
+            merged.shelf.append(other)
     return merged
 
 
@@ -105,18 +96,9 @@ def _stacked(grids: Sequence[Result]) -> Result:
     shown = {entry["key"] for entry in meta["config"]["ensembles"]}
     rest = {entry["key"]: entry for grid in grids for entry in grid.entries}
     meta["shelved"] = [entry for key, entry in rest.items() if key not in shown]
-    merged = grids[0].emptied(meta, max(grid.status.shape[1] for grid in grids))
-    positions = {entry["key"]: position for position, entry in enumerate(merged.entries)}
+    merged = grids[0].emptied(meta, max(grid.capacity for grid in grids))
     for source in grids:
-        for own, entry in enumerate(source.entries):
-            position, status = positions[entry["key"]], source.status[own]
-            held = merged.status[position, : len(status)]
-            new = np.flatnonzero((status == DONE) & (held != DONE))
-            for name, array in merged.arrays.items():
-                array[position, new] = source.arrays[name][own, new]
-            held[new] = DONE
-            for trial in np.flatnonzero((status == FAILED) & (held == PENDING)).tolist():
-                merged.record(position, trial, source.reasons[own, trial])
+        Overlap.of(merged, source).copy()
     return merged
 
 

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,40 +14,31 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import check_result_size, result_bytes
 from rdr_cli.core.records import Claim, Curve, Measure, Scene, Shape
+from rdr_cli.store.cells import Failures, Outcome, Unit, any_known, as_floats, blocks, known, missing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PENDING, DONE, FAILED = 0, 1, 2
-
-Outcome = Mapping[str, Array] | str
-"""One trial's values by measure, or the reason why it failed."""
-
-
-def missing(binary: bool, shape: tuple[int, ...]) -> Array:
-    """An array with no value in it: −1 for a measure that is 0 or 1, else NaN."""
-    return np.full(shape, -1, np.int8) if binary else np.full(shape, np.nan)
 
 
 @dataclass(eq=False, repr=False)
 class Result:
-    """Every trial of an experiment, with its config and theory."""
+    """Every value of an experiment, by ensemble, trial and cell, with its config and theory."""
 
     meta: dict[str, Any]
-    status: Array  # [ensemble, trial]; the config's ensembles, then the shelved ones
-    arrays: dict[str, Array]  # by measure: [ensemble, trial, *grid]
+    arrays: dict[str, Array]  # by measure: [ensemble, trial, *grid]; the config's ensembles, then the shelved
     predictions: list[Array]  # one for each curve: [*grid]
-    reasons: dict[tuple[int, int], str] = field(default_factory=dict)
+    failed: dict[Unit, Failures] = field(default_factory=dict)
     derived: dict[str, Array] = field(default_factory=dict)  # the parameters that formulas vary: [*grid]
     undefined: Array | None = None  # the cells where a formula leaves its range: [*grid]
     shelf: list["Result"] = field(default_factory=list)  # other grids, while they hold what this one lacks
 
     @classmethod
     def blank(cls, meta: dict[str, Any], predictions: list[Array], trials: int) -> "Result":
-        result = cls(meta, np.empty(0), {}, predictions)
+        result = cls(meta, {}, predictions)
         counts = (len(result.entries), trials)
         check_result_size(
             result_bytes(counts[0] * trials, result.shape, [m.binary for m in result.reports.values()])
         )
-        result.status = np.full(counts, PENDING, np.int8)
         result.arrays = {name: missing(m.binary, counts + result.shape) for name, m in result.reports.items()}
         return result
 
@@ -80,35 +72,48 @@ class Result:
 
     @property
     def complete(self) -> bool:
-        """Whether every trial that the config asks for is done."""
-        return bool((self.asked == DONE).all())
+        """Whether every cell of every trial that the config asks for is done, and none has failed."""
+        return bool((self.asked == DONE).all()) and not self.failed_trials()
 
     @property
     def failures(self) -> list[tuple[str, int, str]]:
-        """The ensemble, index and reason of each trial that failed."""
-        labels, failed = self.ensembles, np.argwhere(self.asked == FAILED).tolist()
-        return [(labels[ensemble], trial, self.reasons[ensemble, trial]) for ensemble, trial in failed]
+        """The ensemble, index and reason of each trial in which a cell failed.
+
+        The reason names the first such cell, unless every cell of the trial failed alike.
+        """
+        labels = self.ensembles
+        return [(labels[unit[0]], unit[1], self.failure(unit)[1]) for unit in self.failed_trials()]
+
+    def failed_cells(self) -> Iterator[tuple[str, int, dict[str, Any], str]]:
+        """The ensemble, trial, swept values and reason of each cell that failed."""
+        labels = self.ensembles
+        for ensemble, trial in self.failed_trials():
+            reasons = self.failed[ensemble, trial].items()
+            for cell, reason in sorted((cell, text) for text, cells in reasons for cell in cells.tolist()):
+                yield labels[ensemble], trial, self.place(cell), reason
 
     def values(self, measure: str | None = None, ensemble: str | int | None = None) -> Array:
-        """The finished trials of one ensemble as floats, [trial, *grid]; NaN where a measure is undefined."""
-        return as_floats(self.finished(self.measure(measure).name, self.position(ensemble)))
+        """One ensemble's values as floats, [trial, *grid], in the trials that have any.
+
+        NaN marks a cell that is pending or has failed, or in which the measure is undefined.
+        """
+        position = self.position(ensemble)
+        values = self.rows(self.measure(measure).name, position, self.with_values(position))
+        return as_floats(values).reshape(-1, *self.shape) if len(values) else np.empty((0, *self.shape))
 
     def mean(self, measure: str | None = None, ensemble: str | int | None = None) -> Array:
-        """The mean over finished trials, [*grid]."""
-        values = self.finished(self.measure(measure).name, self.position(ensemble))
-        if len(values) == 0:
-            return np.full(self.shape, np.nan)
-        return np.where(np.isnan(as_floats(values[0])), np.nan, values.mean(axis=0))
-
-    def theory(self, measure: str | None = None) -> Array:
-        """The best prediction of the measure in each cell, [*grid]; NaN where there is none."""
-        best = np.full(self.shape, np.nan)
-        for curve, values in self.curves.items():
-            # A bound or guide never fills the gaps of a prediction: one column would mix two meanings.
-            fits = np.isnan(best).all() or curve.kind in ("exact", "limit")
-            if fits and self.measure(measure).follows(curve) and curve.kind not in ("scaling", "printed"):
-                best = np.where(np.isnan(best), values, best)
-        return best
+        """In each cell, the mean of the values that exist, [*grid]; NaN where there is none."""
+        position = self.position(ensemble)
+        trials = self.with_values(position)
+        values = self.rows(self.measure(measure).name, position, trials)
+        if len(trials) and (self.done_counts[position, trials] == self.size).all():
+            return np.where(known(values[0]), values.mean(axis=0), np.nan).reshape(self.shape)
+        sums, counts = np.zeros((2, values.shape[1]))
+        for block in blocks(*values.shape):
+            present = known(values[block])
+            sums += values[block].sum(axis=0, where=present, dtype=float)
+            counts += present.sum(axis=0)
+        return (sums / np.where(counts > 0, counts, np.nan)).reshape(self.shape)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -118,6 +123,11 @@ class Result:
     def defined(self) -> Array:
         return np.ones(self.shape, bool) if self.undefined is None else ~self.undefined
 
+    @cached_property
+    def size(self) -> int:
+        """The number of defined cells."""
+        return int(self.defined.sum())
+
     @property
     def layout(self) -> dict[str, Any]:
         return self.meta["layout"]
@@ -125,6 +135,40 @@ class Result:
     @property
     def entries(self) -> list[dict[str, Any]]:
         return self.config["ensembles"] + self.meta["shelved"]
+
+    @property
+    def capacity(self) -> int:
+        """The number of trials that the arrays have room for, which can pass the config's."""
+        return next(iter(self.arrays.values())).shape[1]
+
+    @cached_property
+    def done_counts(self) -> Array:
+        """The number of done cells, [ensemble, trial]. Whoever writes to `arrays` calls `recount`."""
+        counts = np.zeros((len(self.entries), self.capacity), int)
+        for ensemble in range(len(counts)):
+            for block in blocks(self.capacity, self.defined.size):
+                counts[ensemble, block] = np.count_nonzero(self.done(ensemble, block), axis=1)
+        return counts
+
+    def recount(self) -> None:
+        vars(self).pop("done_counts", None)
+
+    @property
+    def failed_counts(self) -> Array:
+        """The number of failed cells, [ensemble, trial]."""
+        counts = np.zeros_like(self.done_counts)
+        for unit, failures in self.failed.items():
+            counts[unit] = sum(map(len, failures.values()))
+        return counts
+
+    @property
+    def status(self) -> Array:
+        """Of each trial, [ensemble, trial]: DONE if all its cells are, FAILED if any has, or else PENDING."""
+        status = np.where(self.done_counts == self.size, np.int8(DONE), np.int8(PENDING))
+        for unit in self.failed:
+            status[unit] = FAILED
+        status.flags.writeable = False
+        return status
 
     @property
     def asked(self) -> Array:
@@ -164,33 +208,107 @@ class Result:
 
     def position(self, ensemble: str | int | None) -> int:
         everyone = list(range(len(self.ensembles)))
-        if isinstance(ensemble, int):
+        if isinstance(ensemble, int | np.integer):
             return everyone[ensemble]
         found = everyone if ensemble is None else self.matching(ensemble)
         if len(found) != 1:
             raise InputError(f"name one ensemble of: {', '.join(self.ensembles)}")
         return found[0]
 
-    def finished(self, measure: str, ensemble: int) -> Array:
-        """The stored values of the finished trials; a view, not a copy, where all are finished."""
-        done = self.status[ensemble] == DONE
-        return self.arrays[measure][ensemble] if done.all() else self.arrays[measure][ensemble, done]
+    def place(self, cell: int) -> dict[str, Any]:
+        """The swept values at a flat index."""
+        index = np.unravel_index(cell, self.shape)
+        return {name: values[i] for (name, values), i in zip(self.sweep.items(), index, strict=True)}
 
-    def record(self, ensemble: int, trial: int, outcome: Outcome) -> None:
-        """The status is set last, so a checkpoint in another thread never sees half a trial as done."""
-        if isinstance(outcome, str):
-            self.reasons[ensemble, trial] = outcome
-            self.status[ensemble, trial] = FAILED
+    def flat(self, measure: str) -> Array:
+        """A view of the measure's array as [ensemble, trial, cell]."""
+        array = self.arrays[measure]
+        return array.reshape(*array.shape[:2], math.prod(array.shape[2:]))
+
+    def done(self, ensemble: int, trials: int | slice) -> Array:
+        """Which cells of these trials are done, [..., cell]."""
+        return any_known(self.flat(name)[ensemble, trials] for name in self.arrays)
+
+    def lacking(self, unit: Unit) -> Array | None:
+        """The flat indices of the trial's pending and failed cells; None for every defined cell."""
+        return np.flatnonzero(self.defined.ravel() & ~self.done(*unit)) if self.done_counts[unit] else None
+
+    def in_use(self) -> Array:
+        """Which trials count, [the config's ensemble, trial].
+
+        Those that the config asks for count once begun. Further ones count when no cell is pending,
+        failures and all: to leave out the trials with a failure would bias the rest.
+        """
+        settled = (self.done_counts + self.failed_counts)[: len(self.ensembles)]
+        return (settled == self.size) | (settled > 0) & (np.arange(self.capacity) < self.config["trials"])
+
+    def with_values(self, ensemble: int) -> Array:
+        """The indices of the ensemble's trials that count and have a value."""
+        return np.flatnonzero(self.in_use()[ensemble] & (self.done_counts[ensemble] > 0))
+
+    def rows(self, measure: str, ensemble: int, trials: Array) -> Array:
+        """The stored values of these trials, [trial, cell]; a view, not a copy, if they are the first few."""
+        first_few = len(trials) == 0 or trials[-1] == len(trials) - 1
+        return self.flat(measure)[ensemble, slice(len(trials)) if first_few else trials]
+
+    def tally(self, ensemble: int) -> tuple[Array, Array]:
+        """In each flat cell, the numbers of done and of failed values among the trials that count."""
+        used, (done, failed) = self.in_use()[ensemble], np.zeros((2, self.defined.size), int)
+        for block in blocks(self.capacity, len(done)):
+            done += self.done(ensemble, block)[used[block]].sum(axis=0)
+        for unit in self.failed_trials():
+            for cells in self.failed[unit].values() if unit[0] == ensemble else ():
+                failed[cells] += 1
+        return done, failed
+
+    def failed_trials(self) -> list[Unit]:
+        """Those that count and have a failed cell."""
+        used = self.in_use() if self.failed else np.empty(0)
+        return [unit for unit in sorted(self.failed) if unit[0] < len(used) and used[unit]]
+
+    def failure(self, unit: Unit) -> tuple[dict[str, Any], str]:
+        """The swept values of the trial's first failed cell; and its reason, as `failures` gives it."""
+        cell, reason = min((int(cells[0]), reason) for reason, cells in self.failed[unit].items())
+        place, others = self.place(cell), sum(map(len, self.failed[unit].values())) - 1
+        named = ", ".join(f"{name}={value}" for name, value in place.items())
+        more = f", and {others:,} more cell{'s' * (others > 1)}" if others else ""
+        whole = len(self.failed[unit][reason]) == self.size
+        return place, reason if whole else f"{reason} (at {named}{more})"
+
+    def record(self, outcome: Outcome) -> None:
+        """Enter an outcome. A value replaces a failure, and no failure replaces a value."""
+        unit, cells = outcome.unit, outcome.cells
+        for name, values in outcome.values.items():
+            self.flat(name)[unit][slice(None) if cells is None else cells] = values
+        if cells is None:
+            self.done_counts[unit] = self.size
+            self.failed.pop(unit, None)
             return
-        for name, array in self.arrays.items():
-            array[ensemble, trial] = outcome[name]
-        self.status[ensemble, trial] = DONE
+        taken = self.done(*unit)
+        self.done_counts[unit] = np.count_nonzero(taken)
+        failures: dict[str, Array] = {}
+        for reason, listed in (*outcome.failures.items(), *self.failed.get(unit, {}).items()):  # newest first
+            if len(own := listed[~taken[listed]]):
+                taken[own] = True
+                failures[reason] = np.union1d(failures[reason], own) if reason in failures else own
+        if failures:
+            self.failed[unit] = failures
+        else:
+            self.failed.pop(unit, None)
+
+    def cell_counts(self) -> tuple[int, int, int]:
+        """Over the trials that the config asks for: all their cells, the done ones, and the failed ones."""
+        asked = np.s_[: len(self.ensembles), : self.config["trials"]]
+        done, failed = self.done_counts[asked], self.failed_counts[asked]
+        return done.size * self.size, int(done.sum()), int(failed.sum())
 
     def progress(self) -> str:
-        done, failed = (int((self.asked == status).sum()) for status in (DONE, FAILED))
-        text = f"{done:,} of {self.asked.size:,} trials done" + (f", {failed:,} failed" if failed else "")
+        """How much is done, in trials; and in cells too, where trials are done in part."""
+        asked, (cells, cells_done, cells_failed) = self.asked, self.cell_counts()
+        done, failed = int((asked == DONE).sum()), len(self.failed_trials())
+        text = f"{done:,} of {asked.size:,} trials done"
+        if cells_done > done * self.size:
+            text += f"; {cells_done:,} of {cells:,} cell values stored"
+            failed = cells_failed
+        text += f", {failed:,} failed" if failed else ""
         return text if self.complete else f"partial: {text}"
-
-
-def as_floats(values: Array) -> Array:
-    return np.where(values < 0, np.nan, values) if values.dtype == np.int8 else np.array(values)

@@ -1,13 +1,13 @@
-"""Trials from other grids of the same experiment: which of their cells serve this one."""
+"""Results of one experiment on other grids: which of their cells serve this one."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.store.result import DONE, Result, missing
+from rdr_cli.store.cells import NO_CELLS, Outcome, blocks
+from rdr_cli.store.result import Result
 
 
 def _axes(result: Result) -> list[list[tuple[object, str | None]]]:
@@ -47,90 +47,66 @@ def same_draws(old: dict[str, Any], new: dict[str, Any]) -> bool:
 
 @dataclass(frozen=True)
 class Overlap:
-    """The cells that a shelved grid shares with the result's."""
+    """The cells and ensembles that a source shares with a result."""
 
+    result: Result
     source: Result
-    there: tuple[Array, ...]
-    here: tuple[Array, ...]
+    here: Array  # the shared cells' flat indices in the result
+    there: Array  # and in the source
     ensembles: dict[int, int]  # the source's position for each of the result's that it can serve
-    whole: bool  # whether that is all of the source's cells
 
     @classmethod
     def of(cls, result: Result, source: Result) -> "Overlap":
-        there, here = [], []
+        here, there = np.zeros((2, 1), np.intp)
         for own, theirs in zip(_axes(result), _axes(source), strict=True):
             places = {value: place for place, value in enumerate(theirs)}
-            here.append([place for place, value in enumerate(own) if value in places])
-            there.append([places[value] for value in own if value in places])
+            shared = np.array([(i, places[v]) for i, v in enumerate(own) if v in places], np.intp).reshape(
+                -1, 2
+            )
+            here = np.add.outer(here * len(own), shared[:, 0]).ravel()
+            there = np.add.outer(there * len(theirs), shared[:, 1]).ravel()
         stored = {entry["key"]: position for position, entry in enumerate(source.entries)}
+        alike = same_grid(result, source)
         ensembles = {
             position: stored[entry["key"]]
             for position, entry in enumerate(result.entries)
-            if entry["key"] in stored and same_draws(source.entries[stored[entry["key"]]], entry)
+            if entry["key"] in stored and (alike or same_draws(source.entries[stored[entry["key"]]], entry))
         }
-        return cls(source, np.ix_(*there), np.ix_(*here), ensembles, tuple(map(len, there)) == source.shape)
+        return cls(result, source, here, there, ensembles)
 
-    def holds(self, ensemble: int, trial: int) -> bool:
-        status = self.source.status
-        return (
-            ensemble in self.ensembles
-            and trial < status.shape[1]
-            and status[self.ensembles[ensemble], trial] == DONE
-        )
+    def copy(self) -> None:
+        """Enter in the result the shared values that it lacks, and the failures of its pending cells."""
+        result, source = self.result, self.source
+        trials, size = min(result.capacity, source.capacity), max(result.defined.size, source.defined.size)
+        whole = len(self.here) == size and np.array_equal(self.here, self.there)
+        here, there = (slice(None), slice(None)) if whole else (self.here, self.there)  # slices copy nothing
+        for own, theirs in self.ensembles.items():
+            for block in blocks(trials, size):
+                new = source.done(theirs, block)[:, there] & ~result.done(own, block)[:, here]
+                for name in result.arrays.keys() & source.arrays.keys() if new.any() else ():
+                    target, stored = result.flat(name)[own, block], source.flat(name)[theirs, block]
+                    target[:, here] = np.where(new, stored[:, there], target[:, here])
+        result.recount()
+        self._copy_failures(trials)
 
+    def _copy_failures(self, trials: int) -> None:
+        result, positions = self.result, {theirs: own for own, theirs in self.ensembles.items()}
+        moved = np.full(self.source.defined.size, -1)
+        moved[self.there] = self.here
+        own, result.failed = result.failed, {}
+        for (ensemble, trial), failures in self.source.failed.items():
+            if ensemble in positions and trial < trials:
+                shared = {
+                    reason: np.sort(moved[cells][moved[cells] >= 0]) for reason, cells in failures.items()
+                }
+                result.record(Outcome((positions[ensemble], trial), NO_CELLS, {}, shared))
+        for unit, failures in own.items():  # last, so that they stand where both have a reason
+            result.record(Outcome(unit, NO_CELLS, {}, failures))
 
-class Shelf:
-    """A result's shelved grids, as a source of cells."""
-
-    def __init__(self, result: Result) -> None:
-        self.result = result
-        self.overlaps = [Overlap.of(result, source) for source in result.shelf]
-
-    def wanted(self, units: Array) -> Iterator[tuple[Array | None, Array]]:
-        """The (ensemble, trial) pairs in groups that lack the same cells, with those cells; None for all."""
-        if not self.overlaps or len(units) == 0:
-            yield None, units
-            return
-        held = np.array(
-            [[overlap.holds(*unit) for overlap in self.overlaps] for unit in units.tolist()], bool
-        )
-        for pattern in np.unique(held, axis=0):
-            cells = self.result.defined
-            for overlap in (each for each, flag in zip(self.overlaps, pattern, strict=True) if flag):
-                cells[overlap.here] = False
-            yield cells, units[(held == pattern).all(axis=1)]
-
-    def filled(self, ensemble: int, trial: int, values: dict[str, Array]) -> dict[str, Array]:
-        """`values`, with the shelved cells of this trial written into it."""
-        for overlap in self.overlaps:
-            if overlap.holds(ensemble, trial):
-                for name in values.keys() & overlap.source.arrays.keys():
-                    stored = overlap.source.arrays[name][overlap.ensembles[ensemble], trial]
-                    values[name][overlap.here] = stored[overlap.there]
-        return values
-
-    def complete_trials(self) -> None:
-        """Enter the trials that need no further cell."""
-        result = self.result
-        for cells, units in self.wanted(np.argwhere(result.status != DONE)):
-            if cells is not None and not cells.any():
-                for ensemble, trial in units.tolist():
-                    blank = {name: missing(m.binary, result.shape) for name, m in result.reports.items()}
-                    result.record(ensemble, trial, self.filled(ensemble, trial, blank))
-
-    def prune(self) -> None:
-        """Let go of the grids whose every value the result now holds."""
-
-        def held(overlap: Overlap) -> bool:
-            positions = {theirs: own for own, theirs in overlap.ensembles.items()}
-            status = self.result.status
-            return all(
-                overlap.whole
-                and ensemble in positions
-                and trial < status.shape[1]
-                and status[positions[ensemble], trial] == DONE
-                for ensemble, trial in np.argwhere(overlap.source.status == DONE).tolist()
-            )
-
-        self.overlaps = [overlap for overlap in self.overlaps if not held(overlap)]
-        self.result.shelf = [overlap.source for overlap in self.overlaps]
+    @property
+    def exhausts_source(self) -> bool:
+        """Whether every value of the source has a place in the result."""
+        counts = self.source.done_counts
+        served = counts[list(self.ensembles.values()), : self.result.capacity]
+        whole = len(self.there) == self.source.defined.size
+        return bool(counts.sum() == (served.sum() if whole else 0))

@@ -42,7 +42,7 @@ def spanning(meta: dict[str, Any], first: Result, second: Result) -> Result:
         whole = np.full(frame.shape, absent)
         for overlap, array in zip(overlaps, arrays, strict=True):
             if array is not None:
-                whole[overlap.here] = array[overlap.there]
+                whole.flat[overlap.here] = array.flat[overlap.there]
         return whole
 
     curves = [Curve(**entry) for entry in layout["curves"]]

@@ -12,7 +12,6 @@ from rdr_cli import InputError, load
 from rdr_cli.analysis.report import check, check_lines
 from rdr_cli.runner.describe import describe
 from rdr_cli.store.file import save
-from rdr_cli.store.result import DONE, PENDING
 
 EXACT = {"kind": "exact", "tolerance": 0.35}
 TRANSITION = {"kind": "transition", "tolerance": 3}
@@ -84,7 +83,8 @@ def test_an_unfinished_result_never_passes():
     save(result, Path("r.npz"))
     finding = rdr_json("check", "r.npz")["results"][0]["claims"][0]["findings"][0]
     assert finding["low"] < finding["estimate"] < finding["high"]
-    result.status[1, -1] = PENDING
+    result.arrays["success"][1, -1] = -1
+    result.recount()
     save(result, Path("r.npz"))
     assert rdr_json("check", "r.npz", code=1)["verdict"] == "inconclusive"
 
@@ -154,7 +154,7 @@ def test_a_skewed_measure_raises_no_false_alarm_within_its_tolerance():
     config = {"problem": "sketched_least_squares", "ensembles": "gaussian"}
     params = {"ambient_dim": 12, "variables": 4, "embedding_dim": 6}
     result = describe(experiment(config, params=params, claims=[{"kind": "exact", "tolerance": 100}]))
-    result.status[:] = DONE
+    result.recount()
     for draws in np.random.default_rng(0).chisquare([4, 3], (60, 100, 2)):
         result.arrays["excess_error"][0] = draws[:, 0] / draws[:, 1]
         assert findings(result)[0]["verdict"] != "fail"
@@ -178,7 +178,7 @@ def sparsities(*claims, shifts=(0, 1, 9), nested=True, trials=100):
     result = template(params={}, sweep=sweep, ensembles="gaussian", claims=list(claims), trials=trials)
     least = 1 + np.random.default_rng(0).binomial(63, 0.5, (trials, 1 if nested else 3, 1))
     result.arrays["success"][0] = np.arange(1, 65) >= least + np.reshape(shifts, (3, 1))
-    result.status[:] = DONE
+    result.recount()
     return result
 
 
@@ -232,7 +232,8 @@ def test_curves_of_one_place_and_two_widths_do_not_agree():
     claims = [claim for claim in figure["claims"] if claim["kind"] == "agree"]
     result = template(claims=claims, trials=400)
     least = np.random.default_rng(0).normal(32, [[2.5], [7]], (2, 400))
-    result.arrays["success"][:], result.status[:] = np.arange(1, 65) >= least[..., None], DONE
+    result.arrays["success"][:] = np.arange(1, 65) >= least[..., None]
+    result.recount()
     assert verdicts(result) == ["fail", "fail"]
     assert "shapes differ" in findings(result)[0]["remark"]
 
@@ -259,7 +260,7 @@ def test_claims_along_a_variable_that_repeats_and_leaves_its_range():
     result = template(params=params, sweep=sweep, ensembles="gaussian", claims=claims, trials=2000)
     least = 1 + np.random.default_rng(0).binomial([[9], [29]], 0.5, (2000, 2, 1))
     result.arrays["success"][0] = np.where(result.defined, result.derived["embedding_dim"] >= least, -1)
-    result.status[:] = DONE
+    result.recount()
     assert not result.defined[:, 0].any()
     assert verdicts(result) == ["pass", "fail", "pass", "pass", "pass"]
     for row, width in zip(check(result)["transitions"], (0.4, 0.233), strict=True):

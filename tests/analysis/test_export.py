@@ -19,6 +19,7 @@ def test_means():
         "low",
         "high",
         "theory",
+        "failed",
     ]
     assert [(row["ensemble"], int(row["embedding_dim"])) for row in rows] == [
         (e, d) for e in result.ensembles for d in range(1, 9)

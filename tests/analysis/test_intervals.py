@@ -9,7 +9,6 @@ from synthetic import template, wendel
 from rdr_cli.analysis.intervals import Means, proportion
 from rdr_cli.analysis.report import transitions
 from rdr_cli.analysis.transitions import crossing
-from rdr_cli.store.result import DONE
 
 
 def test_proportions_against_scipy():
@@ -108,6 +107,6 @@ def test_flat_data_take_their_direction_from_theory():
 def test_a_relapse_in_some_resamples_leaves_the_interval_whole():
     result = template(sweep={"embedding_dim": "1:5"}, trials=20)
     result.meta["layout"]["monotone"] = {}
-    result.arrays["success"][:], result.status[:] = np.arange(20)[:, None] < [0, 0, 15, 6, 20], DONE
+    result.arrays["success"][:] = np.arange(20)[:, None] < [0, 0, 15, 6, 20]
     found = transitions(result)[0]["transition"]
     assert found["low"] < found["estimate"] < found["high"]

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import rdr, rdr_json, run
 
@@ -10,6 +11,7 @@ from rdr_cli.catalog import catalog, read_plugins
 from rdr_cli.config.nodes import read_yaml
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import bundled
+from rdr_cli.store.cells import Outcome
 from rdr_cli.store.file import save
 from rdr_cli.store.lock import locked
 
@@ -99,22 +101,18 @@ def test_init_overwrites_nothing():
 def test_status():
     run(out="results", name="whole")
     partial = run(name="half", shard="1/2", out="shards")
-    partial.record(0, 0, "no solver")
+    partial.record(Outcome.failure((0, 1), np.arange(8), "no solver"))
     save(partial, Path("results/half.npz"))
     with locked(Path("results/half.npz")):
         half, whole = rdr_json("status", "results")["results"]
-    assert (half["done"] + half["failed"], half["failed"], half["trials"], half["running"]) == (
-        6,
-        1,
-        12,
-        True,
-    )
+    assert (half["done"], half["failed"], half["trials"], half["running"]) == (6, 1, 12, True)
+    assert (half["cells_done"], half["cells_failed"], half["cells"]) == (48, 8, 96)
     assert (whole["done"], whole["grid"], whole["running"]) == (12, {"embedding_dim": 8}, False)
     Path("results/bad.npz").write_text("no")
     outcome = rdr("status", "results", code=2)
     assert "bad.npz" in outcome.stderr
     what = "min_singular_value on simplex 8 embedding_dim"
     assert [" ".join(line.split()) for line in outcome.stdout.splitlines()] == [
-        "results/half.npz partial 5 of 12 trials done, 1 failed " + what,
+        "results/half.npz partial 6 of 12 trials done, 1 failed " + what,
         "results/whole.npz complete 12 of 12 trials done, 0 failed " + what,
     ]

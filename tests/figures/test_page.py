@@ -8,12 +8,12 @@ import yaml
 from support import ROOT, assert_same_trials, experiment, rdr, run
 
 from rdr_cli import __version__, load
+from rdr_cli.analysis.recipe import config_of
 from rdr_cli.analysis.report import check
 from rdr_cli.config.nodes import read_yaml
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import bundled
 from rdr_cli.figures.page import fragment
-from rdr_cli.figures.recipe import config_of
 from rdr_cli.runner.describe import describe
 
 MARKUP = "<i title='\"'>a & b"

@@ -9,7 +9,8 @@ from rdr_cli.core.instance import Workspace
 from rdr_cli.core.maps import as_map
 from rdr_cli.core.seeds import stream
 from rdr_cli.core.trial import Trial
-from rdr_cli.runner.trials import Job
+from rdr_cli.runner.job import Job, Task
+from rdr_cli.runner.trials import Work
 
 ENSEMBLES = ["gaussian", "rademacher", {"name": "sparse_rademacher", "density": 0.25}]
 ROWS = {"embedding_dim": "1:9"}
@@ -71,8 +72,8 @@ def test_a_nested_trial_equals_solving_every_cell_alone(name):
     for position, choice in enumerate(plan.ensembles):
         ensemble, key = plan.catalog.ensembles.find(choice.name), (0, choice.stream, 1, {})
         whole = ensemble.draw(choice.params, stream(*key), *plan.shapes[1]).dense()
-        found = Job(plan).blank()
-        assert sum(Job(plan).steps(position, 1, found)) == np.prod(plan.shape)
+        outcome = Work(Job(plan), Task((position, 1))).run()
+        found = {name: values.reshape(plan.shape) for name, values in outcome.values.items()}
         for index, cell in zip(np.ndindex(plan.shape), plan.cells(), strict=True):
             matrix = whole[: cell[plan.problem.rows]]
             work = Workspace(as_map(matrix), nested=name == "decoding")

@@ -9,7 +9,7 @@ from support import assert_same_trials, config_file, rdr, run
 from rdr_cli import InputError, load
 from rdr_cli.catalog import catalog
 from rdr_cli.core.parameters import REQUIRED
-from rdr_cli.runner.trials import Job
+from rdr_cli.runner.trials import Work
 
 L1 = {
     "problem": "embedding",
@@ -41,17 +41,17 @@ def by_columns(rng, rows, columns):
 @pytest.fixture
 def solved(monkeypatch):
     """The cells that were solved since the last call."""
-    cells, original = [], Job._answer
+    cells, original = [], Work._answer
 
-    def answer(job, point, trial):
-        cells.append(job._question(point)[0])
-        return original(job, point, trial)
+    def answer(work, point, trial):
+        cells.append(work.job.question(point)[0])
+        return original(work, point, trial)
 
     def since():
         found, cells[:] = cells[:], []
         return found
 
-    monkeypatch.setattr(Job, "_answer", answer)
+    monkeypatch.setattr(Work, "_answer", answer)
     return since
 
 
@@ -138,16 +138,16 @@ def test_a_second_dimension_changes_the_seeds_and_says_so(caplog):
 
 def test_a_stop_in_the_middle_loses_nothing(solved, monkeypatch):
     grow(sweep=COARSE)
-    original = Job.steps
+    original = Work.steps
 
-    def stopping(job, ensemble, trial, values):
-        if trial == 1:
+    def stopping(work):
+        if work.task.unit[1] == 1:
             Path("killed.npz").write_bytes(Path("r.npz").read_bytes())  # what SIGKILL would leave
             raise KeyboardInterrupt
-        return original(job, ensemble, trial, values)
+        return original(work)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Job, "steps", stopping)
+        patch.setattr(Work, "steps", stopping)
         grow(sweep=FINE)
     fresh = [run(L1, sweep=sweep) for sweep in (COARSE, FINE)]
     for name in ("r", "killed"):

@@ -169,6 +169,7 @@ def test_every_command_works_without_posix_calls_and_with_an_alien_matplotlib_ba
         "plot merged.npz --format png",
         "predict --set orthant -p ambient_dim=8",
         "solve embedding --set orthant --matrix a.mat",
+        "replay merged.npz --ensemble gaussian --at embedding_dim=3 --out case.mat",
         "status results",
         "report merged.npz --out page.html",
         "init fig1_2",

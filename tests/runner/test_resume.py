@@ -9,7 +9,7 @@ from support import SMALL, assert_same_trials, config_file, rdr, run
 
 from rdr_cli import load
 from rdr_cli.core.errors import SolverError
-from rdr_cli.runner.trials import Job
+from rdr_cli.runner.trials import Work
 from rdr_cli.sets import polytope
 
 RESULT = Path("results/small.npz")
@@ -18,8 +18,8 @@ RESULT = Path("results/small.npz")
 @pytest.fixture
 def count(monkeypatch):
     """Runs the command, and returns how many trials it computed."""
-    computed, original = [], Job.steps
-    monkeypatch.setattr(Job, "steps", lambda job, *unit: computed.append(unit) or original(job, *unit))
+    computed, original = [], Work.steps
+    monkeypatch.setattr(Work, "steps", lambda work: computed.append(work.task) or original(work))
 
     def command(*arguments, code=0):
         computed.clear()
@@ -113,10 +113,13 @@ def test_a_solvers_failure_is_no_outcome_and_is_retried(count, monkeypatch):
         count(config_file(), code=1)
     assert "6 failed" in count.output
     result = load(RESULT)
-    assert result.failures == [("rademacher", trial, "no answer passed its check") for trial in range(6)]
-    assert len(result.values(ensemble="rademacher")) == 0
+    reason = "no answer passed its check"
+    assert result.failures == [("rademacher", t, f"{reason} (at embedding_dim=7)") for t in range(6)]
+    assert list(result.failed_cells()) == [("rademacher", t, {"embedding_dim": 7}, reason) for t in range(6)]
+    assert np.isnan(result.values(ensemble="rademacher")).tolist() == [[d == 7 for d in range(1, 9)]] * 6
     assert count("small.yaml") == 6
-    assert_same_trials(load(RESULT), run())
+    assert load(RESULT).complete
+    np.testing.assert_allclose(load(RESULT).arrays["sigma_min"], run().arrays["sigma_min"], atol=1e-9)
 
 
 def test_a_dry_run_writes_nothing():

@@ -10,8 +10,7 @@ def filled(truth, present=None, expected=None):
     points, truth, probes = np.argwhere(present), truth[present], []
     found = np.full(len(points), -1)
     boundary = Boundary(points, None if expected is None else expected[present])
-    for line, failures in boundary.search(lambda point: probes.append(point) or truth[point]):
-        found[line] = np.arange(len(line)) >= failures
+    list(boundary.search(lambda point: probes.append(point) or truth[point], found.__setitem__))
     np.testing.assert_array_equal(found, truth)
     assert len(set(probes)) == len(probes)
     return len(probes)

@@ -7,7 +7,7 @@ import pytest
 from support import SMALL, assert_same_trials, config_file, experiment, process, rdr, run
 
 from rdr_cli import RdrError, load
-from rdr_cli.runner.trials import Job
+from rdr_cli.runner.job import Job
 
 PROBE = """
 import sys, threadpoolctl

@@ -12,6 +12,7 @@ from support import ROOT, assert_same_trials, config_file, rdr, run, table, wait
 import rdr_cli
 from rdr_cli import InputError, load
 from rdr_cli.store import checkpoints, journal
+from rdr_cli.store.cells import Outcome
 from rdr_cli.store.file import save
 from rdr_cli.store.result import FORMAT_VERSION, Result
 
@@ -38,7 +39,9 @@ def test_every_released_format_opens_whole_and_continues(version):
     rows, expected = table(f"{name}.npz", "--per-trial"), (FORMATS / f"{name}.csv").read_text().splitlines()
     assert [",".join(row.values()) for row in rows] == expected[1:]
     stored = load(f"{name}.npz")
-    assert stored.failures == [("rademacher", 3, "an example of a failure")]
+    assert stored.failures == [
+        ("rademacher", 3, "an example of a failure" + " (at delta=0.75)" * (version > 2))
+    ]
     assert [entry["name"] for entry in stored.meta["shelved"]] == ["haar"]
     assert [grid.sweep for grid in stored.shelf] == [{"delta": [0.25, 1]}] * (version > 1)
     assert "inconclusive" in rdr("check", f"{name}.npz", code=1).stdout
@@ -60,7 +63,7 @@ def spoil(path, how):
     else:
         result = load(path)
         result.meta["format_version"] += how == "newer"
-        result.status = result.status[:, : 6 if how == "newer" else 3]
+        result.config["trials"] += how == "inconsistent"
         save(result, path)
 
 
@@ -98,9 +101,8 @@ def test_a_large_result_is_continued_by_its_journal(monkeypatch):
     with checkpoints.Checkpoints(Result.blank(whole.meta, whole.predictions, 6), path) as writer:
         first = path.read_bytes()
         for ensemble, trial in np.ndindex(2, 6):
-            writer.record(
-                ensemble, trial, {name: array[ensemble, trial] for name, array in whole.arrays.items()}
-            )
+            values = {name: array[ensemble, trial] for name, array in whole.arrays.items()}
+            writer.record(Outcome((ensemble, trial), None, values))
             wait_for(lambda unit=(ensemble, trial): load(path).status[unit])
         assert path.read_bytes() == first
         assert_same_trials(load(path), whole)

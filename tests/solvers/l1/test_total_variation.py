@@ -13,7 +13,8 @@ from rdr_cli.catalog import read_plugins
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import from_mapping
 from rdr_cli.core.errors import SolverError
-from rdr_cli.runner.trials import Job
+from rdr_cli.runner.job import Job, Task
+from rdr_cli.runner.trials import Work
 from rdr_cli.solvers.l1 import total_variation
 from rdr_cli.solvers.l1.total_variation import project_on_steps, recovers_steps
 
@@ -94,8 +95,7 @@ def test_the_plug_in_gives_the_same_trials():
         for name in (SET, "total_variation")
     )
     for trial in range(5):
-        found, expected = ours.blank(), theirs.blank()
-        list(ours.steps(0, trial, found)), list(theirs.steps(0, trial, expected))
+        found, expected = (Work(job, Task((0, trial))).run().values for job in (ours, theirs))
         assert set(found["success"]) == {0, 1}
         np.testing.assert_array_equal(found["success"], expected["success"])
 

@@ -1,12 +1,14 @@
-"""The config and the commands that make a stored result again."""
+"""The config and the commands that make a stored result, or one cell of it, again."""
 
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from rdr_cli.core.records import Claim
-from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.cells import Unit
+from rdr_cli.store.result import Result
 
 
 def config_of(result: Result) -> dict[str, Any]:
@@ -17,7 +19,7 @@ def config_of(result: Result) -> dict[str, Any]:
     config["sweep"] = {name: _range(values) for name, values in result.sweep.items()}
     if result.layout["random"]:
         config["ensembles"] = [_ensemble(entry) for entry in stored["ensembles"]]
-        done = (result.status[: len(result.ensembles)] == DONE).sum(axis=1)
+        done = result.in_use().sum(axis=1)
         config |= {"trials": max(stored["trials"], int(done.max())), "seed": stored["seed"]}
         config["sampling"] = None if stored["sampling"] == "nested" else stored["sampling"]
     config["plot"] = stored["plot"]
@@ -27,18 +29,48 @@ def config_of(result: Result) -> dict[str, Any]:
 
 def commands_of(result: Result, stem: str) -> list[str]:
     """For a shell, with the config saved as `stem`.yaml."""
-    blocks = [result.config["params"], *(entry["params"] for entry in result.entries)]
-    data = {value["name"] for block in blocks for value in block.values() if isinstance(value, Mapping)}
-    plugins = [name for name in result.meta["sources"] if name not in data]
-    run = ["rdr", "run", f"./{stem}.yaml" if stem.startswith("-") else f"{stem}.yaml"]
-    for name in plugins:
-        run += ["--plugin", name.removesuffix(".py") + ".py"]
-    if {each.get("solver") for each in result.meta["versions"]} == {"cvxpy"}:
-        run += ["--solver", "cvxpy"]
-    hints = [
-        f"# {n} was given from Python: save its code as {n}.py" for n in plugins if not n.endswith(".py")
-    ]
+    run = ["rdr", "run", f"./{stem}.yaml" if stem.startswith("-") else f"{stem}.yaml", *_options(result)]
+    unsaved = [name for name in result.meta["plugins"] if not name.endswith(".py")]
+    hints = [f"# {name} was given from Python: save its code as {name}.py" for name in unsaved]
     return [*hints, shlex.join(run), shlex.join(["rdr", "plot", f"results/{stem}.npz"])]
+
+
+def replay_command(
+    result: Result,
+    unit: Unit,
+    path: str | Path,
+    config: Sequence[str] = ("CONFIG",),
+    plugins: Sequence[str] = (),
+) -> str:
+    """For the first failed cell of a trial of the result at `path`.
+
+    Where data files are needed, it names the `config` with its options. `plugins` are the paths, if known.
+    """
+    source = config if data_files(result, unit[0]) else [str(path)]
+    words = ["rdr", "replay", *source, "--trial", str(unit[1])]
+    words += ["--ensemble", result.ensembles[unit[0]]] if result.layout["random"] else []
+    for name, value in result.failure(unit)[0].items():
+        words += ["--at", f"{name}={value}"]
+    return shlex.join([*words, *_options(result, plugins)])
+
+
+def data_files(result: Result, ensemble: int) -> list[str]:
+    """The bare names of the data that the ensemble's trials need."""
+    blocks = [result.config["params"], result.entries[ensemble]["params"]]
+    return sorted(
+        {value["name"] for block in blocks for value in block.values() if isinstance(value, Mapping)}
+    )
+
+
+def solver_of(result: Result) -> str:
+    return "cvxpy" if {each.get("solver") for each in result.meta["versions"]} == {"cvxpy"} else "fast"
+
+
+def _options(result: Result, plugins: Sequence[str] = ()) -> list[str]:
+    """Unless its path is given, a plug-in goes by its bare name, which is all that a result keeps."""
+    files = plugins or [name.removesuffix(".py") + ".py" for name in result.meta["plugins"]]
+    solver = ["--solver", "cvxpy"] if solver_of(result) == "cvxpy" else []
+    return [*(word for name in files for word in ("--plugin", name)), *solver]
 
 
 def _values(params: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,135 @@
+"""An experiment as workers get it, and the way through the cells that a trial lacks."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+
+from rdr_cli.config.experiment import Experiment
+from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.errors import RdrError
+from rdr_cli.core.records import Measure
+from rdr_cli.core.seeds import stream
+from rdr_cli.core.trial import Symmetry
+from rdr_cli.runner.plan import Draw, Plan
+from rdr_cli.runner.search import Boundary
+from rdr_cli.runner.streams import fingerprints
+from rdr_cli.store.cells import Unit
+from rdr_cli.store.streams import Streams, changed_streams
+
+_KEPT_CELLS = 20_000
+_KEPT_ROUTES = 32
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Task:
+    """Some cells of one trial."""
+
+    unit: Unit
+    cells: Array | None = None  # sorted flat indices; None for every defined cell
+    deaths: int = 0  # of workers that held it
+
+
+@dataclass(frozen=True)
+class Route:
+    """A draw, with either the boundaries to search for or the lines whose every point is solved."""
+
+    draw: Draw
+    boundaries: list[tuple[Array, Boundary]]
+    lines: list[Array]
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs: seeds and settings, never drawn matrices."""
+
+    experiment: Experiment
+    solver: str = "fast"
+    expected: Array | None = None  # where theory predicts success; searches start at its edge
+    streams: Streams = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Without what it has worked out, which a worker works out for itself."""
+        return Job, (self.experiment, self.solver, self.expected, self.streams)
+
+    def check_streams(self) -> None:
+        """Refuse to work where random draws differ from those of the process that made the job."""
+        if changed := changed_streams(self.streams, fingerprints(self.experiment)):
+            raise RdrError(
+                f"a worker draws other random numbers than this machine, from {', '.join(changed)}"
+            )
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan(self.experiment)
+
+    def cells(self, task: Task) -> Array:
+        return self.plan.cells if task.cells is None else task.cells
+
+    @cached_property
+    def question(self) -> Callable[[int], tuple[Cell, tuple[Measure, ...]]]:
+        """A point's cell and measures. Every trial asks for much the same points, so they are kept."""
+
+        @lru_cache(maxsize=_KEPT_CELLS)
+        def question(point: int) -> tuple[Cell, tuple[Measure, ...]]:
+            cell = self.plan.cell(point)
+            return cell, self.experiment.problem.reported(cell)
+
+        return question
+
+    def routes(self, task: Task) -> list[Route]:
+        """One for each matrix that the task needs. Trials that lack the same cells share them."""
+        return self._routes(
+            task.unit[0], None if task.cells is None else task.cells.astype(np.intp).tobytes()
+        )
+
+    @cached_property
+    def _routes(self) -> Callable[[int, bytes | None], list[Route]]:
+        return lru_cache(maxsize=_KEPT_ROUTES)(lambda *key: list(self._arrange(*key)))
+
+    @cached_property
+    def _draws(self) -> Callable[[int], list[Draw]]:
+        return cache(lambda ensemble: self.plan.draws(self.experiment.ensembles[ensemble]))
+
+    def _arrange(self, position: int, cells: bytes | None) -> Iterator[Route]:
+        experiment, plan, problem = self.experiment, self.plan, self.experiment.problem
+        ensemble = plan.ensemble(experiment.ensembles[position])
+        verdicts = len(experiment.measures) == 1 and experiment.measures[0].binary
+        wanted = np.zeros(len(plan.cell_of), bool)
+        wanted[plan.points(None if cells is None else np.frombuffer(cells, np.intp))] = True
+        for draw in self._draws(position):
+            points = draw.points[wanted[draw.points]]
+            if len(points) < 2:
+                yield from [Route(draw, [], [points])] * len(points)
+                continue
+            symmetry = ensemble.symmetry(*draw.shape) if ensemble else Symmetry()
+            directions = {
+                n: sign
+                for n, sign in problem.directions(symmetry).items()
+                if n in experiment.varying and n not in draw.place
+            }
+            if verdicts and directions:
+                yield Route(draw, plan.boundaries(points, directions, self.expected), [])
+            else:
+                yield Route(draw, [], plan.lines(points, [problem.rows]))
+
+    def split(self, task: Task, parts: int | None = None) -> list[Array]:
+        """The task's cells in at most that many shares of like cost; for None, point by point.
+
+        A share keeps a line whole if it is searched or warm-started, since its points help each other.
+        Points are dealt in a fixed random order, so that no share gets all of one slow algorithm.
+        """
+        groups: list[Array] = []
+        for route in self.routes(task):
+            groups += [points[line] for points, boundary in route.boundaries for line in boundary.lines]
+            for line in route.lines:
+                groups += [line] if self.experiment.problem.warm_started else list(line[:, None])
+        if parts is None:
+            groups = list(np.concatenate(groups)[:, None])
+        share, count = np.zeros(len(self.plan.cell_of), int), min(parts or len(groups), len(groups))
+        for place, group in enumerate(stream("shares").permutation(len(groups))):
+            share[groups[group]] = place % count
+        shares = share[self.plan.points(task.cells)]
+        ordered = self.cells(task)[np.argsort(shares, kind="stable")]
+        return np.split(ordered, np.cumsum(np.bincount(shares))[:-1])

@@ -1,0 +1,84 @@
+"""All that rdr remembers of its earlier releases: their formats, their hashes, and what it has corrected.
+
+Format 1 has no formulas, shelved grids or fingerprints of random streams. Formats 1 and 2 keep one status
+for a whole trial. A reader's `variant` also keeps hashes apart where a release read a file otherwise.
+"""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rdr_cli.core.arrays import Array
+from rdr_cli.core.errors import canonical
+from rdr_cli.store.cells import Failures, from_ranges, missing
+from rdr_cli.store.result import DONE, FAILED, PENDING, Result
+
+if TYPE_CHECKING:
+    from rdr_cli.config.experiment import EnsembleChoice, Experiment
+
+
+def upgrade_meta(meta: dict[str, Any]) -> None:
+    """Give the description in an earlier format the keys of today's."""
+    if meta["format_version"] == 1:
+        meta |= {"format_version": 2, "shelved_grids": 0, "streams": {}, "aliases": {}, "code": {}}
+        meta["layout"]["derived"] = {}
+        for entry in meta["config"]["ensembles"] + meta["shelved"]:
+            entry["heights"] = None if entry["key"].endswith(("}", "none")) else {}  # a plug-in's are unknown
+    if meta["format_version"] == 2:
+        entries = [meta["config"], *meta["config"]["ensembles"], *meta["shelved"]]
+        data = {v["name"] for entry in entries for v in entry["params"].values() if isinstance(v, dict)}
+        meta |= {"format_version": 3, "plugins": [name for name in meta["sources"] if name not in data]}
+        meta["layout"]["policies"] = []
+
+
+def drop_unfinished(result: Result, status: Array) -> None:
+    """Before format 3 only the status tells a value from what a checkpoint caught half written."""
+    if not np.isin(status, (PENDING, DONE, FAILED)).all():
+        raise ValueError("a trial's status is unknown")
+    for name, array in result.arrays.items():
+        array[status != DONE] = missing(result.reports[name].binary, ())
+    result.recount()
+
+
+def read_failures(stored: Any, result: Result) -> Failures:
+    """A trial's failures in a file or a journal. Before format 3, one reason stands for all its cells."""
+    if isinstance(stored, str):
+        return {stored: np.flatnonzero(result.defined)}
+    return from_ranges(stored or [], result.defined.size)
+
+
+def reconcile(old: Result, new: Result) -> None:
+    """Where `old` knows a plug-in by a former hash of the same code, give it the one that `new` uses."""
+    for grid in (old, *old.shelf):
+        text = json.dumps(grid.meta | {"aliases": {}})
+        for former, current in new.meta["aliases"].items():
+            text = text.replace(former, current)
+        grid.meta = json.loads(text) | {"aliases": grid.meta["aliases"]}
+        for kind in ("problem", "set"):  # format 1 left out the hash of a plug-in with capitals in its name
+            name, key = grid.config[kind] or "", f"{kind} sha256"
+            if not grid.meta["streams"] and name != canonical(name) and key in new.meta["identity"]:
+                grid.meta["identity"].setdefault(key, new.meta["identity"][key])
+
+
+def stored_heights(old: Result, before: dict[str, Any], now: dict[str, Any], rows: str) -> dict[str, int]:
+    """The rows of an ensemble's draws in `old`. Format 1 does not record them, but has no formulas either."""
+    return before["heights"] or dict.fromkeys(now["heights"], max(old.sweep[rows]))
+
+
+def corrections(experiment: "Experiment", choice: "EnsembleChoice") -> dict[str, int]:
+    """What has changed the meaning of these trials since the first release, and how many times."""
+    problem, found = experiment.problem, {}
+    if problem.revision:
+        found[f"the way that {problem.set_name or problem.name} is decided has been corrected"] = (
+            problem.revision
+        )
+    if experiment.catalog.ensembles.origin(choice.name):
+        ensemble = experiment.catalog.ensembles.find(choice.name)
+        nested = problem.rows in experiment.varying.keys() - experiment.apart(choice)
+        if ensemble.wide and experiment.transposed:
+            if ensemble.exchangeable and not problem.signal_on_rows:
+                found["the columns of a transposed ensemble are no longer taken as exchangeable"] = 1
+        elif problem.signal_on_rows and (ensemble.exchangeable or nested):
+            found["errors are now scattered, unless the ensemble declares exchangeable rows"] = 1
+    return found
