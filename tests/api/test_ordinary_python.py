@@ -23,7 +23,7 @@ SEPARATION = {
 
 
 def own_matrix(data):
-    return SMALL | {"ensembles": {"name": "from_file", "path": data}}
+    return SMALL | {"ensembles": {"name": "rows_of", "file": data}}
 
 
 @pytest.mark.parametrize("form", [np.array, np.asfortranarray, pandas.DataFrame])
@@ -92,4 +92,7 @@ def test_decorated_functions_can_be_called():
 
     assert rdr_cli.ensemble()(double)(4, 0, 0) == 8
     assert rdr_cli.algorithm()(double)(4, 0, 0) == 8
-    assert all(map(callable, own_objects.ALL))
+    rng = np.random.default_rng(0)
+    assert own_objects.probe(np.zeros((2, 3)), rng, power=0) == 2
+    assert own_objects.cloud(3, rng).shape == (4, 3)
+    assert np.count_nonzero(own_objects.random_sparse(5, rng)[1]) == 2

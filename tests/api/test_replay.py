@@ -53,6 +53,15 @@ def test_a_replay_gives_the_stored_value(name, sampling):
                 np.testing.assert_allclose(image, case["measurements"], atol=1e-10)
 
 
+def unique_minimiser(matrix, signal):
+    """By HiGHS: some Aᵀz has the signal's signs, and is below 1 elsewhere. A subsampled DCT can tie at 1."""
+    on, off = matrix[:, signal != 0].T, matrix[:, signal == 0].T
+    bounds = np.hstack([np.vstack([off, -off]), -np.ones((2 * len(off), 1))])
+    cost, signs = np.eye(len(matrix) + 1)[-1], np.sign(signal[signal != 0])
+    found = linprog(cost, bounds, np.zeros(len(bounds)), np.pad(on, [(0, 0), (0, 1)]), signs, (None, None))
+    return found.status == 0 and found.fun < 1 - 1e-9 and np.linalg.matrix_rank(on) == len(on)
+
+
 @pytest.mark.parametrize("sampling", ["nested", "independent"])
 def test_an_outside_solver_reaches_the_same_verdicts(sampling):
     result = run(L1, sampling=sampling)
@@ -60,9 +69,7 @@ def test_an_outside_solver_reaches_the_same_verdicts(sampling):
         verdicts = []
         for trial in range(30):
             case = replay(result, trial, label, {"embedding_dim": 12}, solve=False)
-            matrix = case["matrix"]
-            both = linprog(np.ones(64), A_eq=np.hstack([matrix, -matrix]), b_eq=case["measurements"]).x
-            verdicts.append(np.allclose(both[:32] - both[32:], case["signal"], atol=1e-6))
+            verdicts.append(unique_minimiser(case["matrix"], case["signal"]))
         assert verdicts == result.values(ensemble=label)[:, 11].tolist()
         assert 0 < sum(verdicts) < 30
 
@@ -130,7 +137,7 @@ def test_bad_input(options, message):
     assert message in rdr("replay", "r.npz", *options.split(), code=2).stderr
 
 
-def test_changed_code_is_refused_where_it_draws_and_noted_where_it_measures():
+def test_changed_code_is_refused_where_it_draws_and_noted_where_it_measures(caplog):
     code = """
 import rdr_cli
 
@@ -142,17 +149,25 @@ def own(rng, rows, columns):
     Path("own.py").write_text(code.format(1))
     Path("mine.py").write_text(algorithm.format(1))
     run(RACE, out=".", name="r", ensembles="own", plugins=["own.py", "mine.py"])
-    command = "replay r.npz --at sparsity=2 --at algorithm=mine --plugin own.py --plugin mine.py".split()
-    assert rdr(*command).stderr == ""
+    command = [
+        "replay",
+        "r.npz",
+        "--at=sparsity=2",
+        "--at=algorithm=mine",
+        "--plugin=own.py",
+        "--plugin=mine.py",
+    ]
+    rdr(*command)
+    assert caplog.text == ""
     Path("mine.py").write_text(algorithm.format(2))
-    said = rdr(*command).stderr
-    assert "the code of mine has changed" in said and "but the result holds" in said
+    rdr(*command)
+    assert "the code of mine has changed" in caplog.text and "but the result holds" in caplog.text
     Path("own.py").write_text(code.format(2))
     assert "the code behind own has changed" in rdr(*command, code=2).stderr
 
 
 def test_a_result_that_needs_data_asks_for_its_config():
-    config = SMALL | {"ensembles": {"name": "from_file", "path": np.eye(8)}}
+    config = SMALL | {"ensembles": {"name": "rows_of", "file": np.eye(8)}}
     with pytest.raises(InputError, match=r"needs array-\w+; replay its config"):
         replay(run(config), at={"embedding_dim": 3})
     assert replay(config, at={"embedding_dim": 3})["matrix"].shape == (3, 8)
@@ -162,7 +177,7 @@ def test_a_result_that_needs_data_asks_for_its_config():
     ("name", "params", "kind"),
     [
         ("student_t", {"dof": 5}, np.ndarray),
-        ("sparse_sign", {}, scipy.sparse.sparray),
+        ("sparse_stack", {}, scipy.sparse.sparray),
         ("srtt", {}, scipy.sparse.linalg.LinearOperator),
     ],
 )
