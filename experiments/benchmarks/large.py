@@ -1,4 +1,4 @@
-"""rdr at large sizes, beside release 9aa9bb5, SPGL1 and a plain scipy.sparse script.
+"""rdr at large sizes, beside release 706d721, SPGL1 and a plain scipy.sparse script.
 
 Every time is CPU time on one worker and one thread. It fails if a verdict differs from the release's.
 """
@@ -32,7 +32,7 @@ from rdr_cli.solvers.any_norm import first_order
 from rdr_cli.solvers.any_norm.row_space import RowSpace
 from rdr_cli.solvers.recovery import RecoverySolver
 
-RELEASE = "9aa9bb5"
+RELEASE = "706d721"
 RECOVERED = 1e-3  # SPGL1's relative error
 
 Config = dict[str, Any]
