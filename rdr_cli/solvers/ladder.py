@@ -33,17 +33,8 @@ def climb(what: str, solver: str, rungs: Iterable[Rung[T]], data: Array | None =
 
     If none passes, the error says whether the scale of `data` may be to blame.
     """
-
-    def in_order() -> Iterator[tuple[Method[Any], Callable[[Any], T | None]]]:
-        later = []
-        for (fast, plain), check in rungs:
-            for method in plain if solver == "cvxpy" else fast:
-                yield method, check
-            later.append(([] if solver == "cvxpy" else plain, check))
-        yield from ((method, check) for plain, check in later for method in plain)
-
     reason = "no answer passed its check"
-    for method, check in in_order():
+    for method, check in _in_order(solver, rungs):
         try:
             found = method()
             for proposal in found if isinstance(found, GeneratorType) else [found]:
@@ -52,6 +43,17 @@ def climb(what: str, solver: str, rungs: Iterable[Rung[T]], data: Array | None =
         except _BREAKDOWNS as error:
             reason = str(error).partition(";")[0]
     raise SolverError(f"{what}: {reason}{'' if data is None else _scale_hint(data)}")
+
+
+def _in_order(
+    solver: str, rungs: Iterable[Rung[T]]
+) -> Iterator[tuple[Method[Any], Callable[[Any], T | None]]]:
+    later = []
+    for (fast, plain), check in rungs:
+        for method in plain if solver == "cvxpy" else fast:
+            yield method, check
+        later.append(([] if solver == "cvxpy" else plain, check))
+    yield from ((method, check) for plain, check in later for method in plain)
 
 
 def first_certified(
@@ -74,7 +76,7 @@ def null_space_verdict(
     The `first` methods get the matrix with its rows scaled, and the `others` its well-conditioned forms.
     """
 
-    def rungs() -> Iterator[Rung[Verdict]]:
+    def rungs() -> "Iterator[Rung[Verdict]]":  # quoted, or each call would spend 10 µs on the annotation
         scaled = Preconditioned.scaled(matrix)
         yield (first(scaled), []), partial(check, scaled)
         for form in conditioned(matrix):
