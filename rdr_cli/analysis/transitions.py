@@ -6,7 +6,7 @@ the failed cells could have gone.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from rdr_cli.core.records import Curve
 from rdr_cli.store.result import Result
 
 RESAMPLES = 400  # they give a standard error, to about 4%
+_RESAMPLED_AT_ONCE = 2_000_000  # probabilities, to bound memory
 _LEVELS = {"transition": (0.5,), "width": (0.1, 0.9)}
 _RELAPSE = 0.5  # a probability that falls back by this much has no single transition
 _TINY = 1e-300  # keeps a logarithm finite
@@ -208,20 +209,26 @@ def _extremes(successes: Array, counts: Array, failed: Array) -> list[Array]:
 def _resamples(means: Means) -> Iterator[list[Array]]:
     """Groups of resampled probabilities, [resample, cell], each with its extremes if any cell failed."""
     trials, cells = means.values.shape
-    draws = np.random.default_rng(0).multinomial(trials, np.full(trials, 1 / trials), RESAMPLES)
-    for weights in np.array_split(draws.astype(np.float32), -(-RESAMPLES * cells // 4_000_000)):
-        successes, counts, failed = np.zeros((3, len(weights), cells))
-        for block in means.blocks:
-            successes += weights[:, block] @ (means.values[block] > 0).astype(np.float32)
-            if not means.whole:
-                counts += weights[:, block] @ means.present(block).astype(np.float32)
-        for row, lost in means.failures.items():
-            failed[:, lost] += weights[:, [row]]
-        counts += means.counts * means.whole
+    rng = np.random.default_rng(0)
+    draws = rng.multinomial(trials, np.full(trials, 1 / trials), RESAMPLES).astype(np.float32)
+
+    def total(weights: Array, flags: Callable[[slice], Array]) -> Array:
+        return np.asarray(
+            sum(weights[:, block] @ flags(block).astype(np.float32) for block in means.blocks), float
+        )
+
+    for weights in np.array_split(draws, -(-RESAMPLES * cells // _RESAMPLED_AT_ONCE)):
+        successes = total(weights, lambda block: means.values[block] > 0)
+        counts = means.counts if means.whole else total(weights, means.present)
         # A cell that no drawn trial has keeps its mean, so that all resamples share one grid.
-        shares = np.where(counts > 0, successes / np.maximum(counts, 1), means.point)
-        extremes = _extremes(successes, counts, failed) if means.failures else []
-        yield [shares, *(np.where(np.isnan(each), means.point, each) for each in extremes)]
+        versions = [np.where(counts > 0, successes / np.maximum(counts, 1), means.point)]
+        if means.failures:
+            failed = np.zeros_like(successes)
+            for row, lost in means.failures.items():
+                failed[:, lost] += weights[:, [row]]
+            versions += [np.where(np.isnan(p), means.point, p) for p in _extremes(successes, counts, failed)]
+        del successes
+        yield versions
 
 
 @dataclass

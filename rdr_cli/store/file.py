@@ -9,7 +9,7 @@ import time
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from rdr_cli.store.cells import as_ranges
 from rdr_cli.store.result import FORMAT_VERSION, Result
 
 _ATTEMPTS = 30
+_PIECE_BYTES = 2**20
 _COMPRESSION_LEVEL = 1  # verdicts shrink a hundredfold even so, and doubles hardly at any level
 
 
@@ -61,6 +62,15 @@ def _members(result: Result, prefix: str = "") -> dict[str, Array]:
     return {prefix + name: array for name, array in members.items()}
 
 
+def _write_array(member: IO[bytes], array: Array) -> None:
+    """As .npy, in small pieces: NumPy's own writer holds two buffers of 16 MB."""
+    array = np.asarray(array, order="C")
+    np.lib.format.write_array_header_1_0(member, np.lib.format.header_data_from_array_1_0(array))
+    raw = array.reshape(-1).view(np.uint8).data
+    for start in range(0, len(raw), _PIECE_BYTES):
+        member.write(raw[start : start + _PIECE_BYTES])
+
+
 def save(result: Result, path: Path) -> None:
     """Replace the file atomically; the caller holds its lock. The same result gives the same bytes."""
     members = _members(result)
@@ -72,7 +82,7 @@ def save(result: Result, path: Path) -> None:
             ) as archive:
                 for name, array in members.items():
                     with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                        np.lib.format.write_array(member, array, allow_pickle=False)
+                        _write_array(member, array)
             file.flush()
             os.fsync(file.fileno())
         with writing(path):
