@@ -74,7 +74,7 @@ class TwoHulls:
                 raise SolverError(TOO_SMALL)
             return found.point, found.certificate
 
-        def carefully() -> Optimum | None:
+        def by_hull_of_differences() -> Optimum | None:
             if (common := self.separable(dimension, solver).null_vector) is not None:
                 return Optimum(0.0, common)
             return self._by_pairs(signed, self.weights, nearest, judge)
@@ -87,7 +87,7 @@ class TwoHulls:
         quick = self._quick(
             self.lifted[:, : dimension + 1], np.eye(1, dimension + 1)[0], self.weights, if_clear
         )
-        return first_certified("distance between two hulls", solver, quick, [carefully])
+        return first_certified("distance between two hulls", solver, quick, [by_hull_of_differences])
 
     def project(self, vector: Array) -> tuple[float, int]:
         """The squared length of the projection on the cone, and the dimension of the face that holds it."""
