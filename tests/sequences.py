@@ -5,6 +5,7 @@
 
 import contextlib
 import io
+import itertools
 import shutil
 import sys
 import tempfile
@@ -109,9 +110,14 @@ class Sequence:
             used = result.in_use()
             assert result.sweep == fresh.sweep and result.ensembles == fresh.ensembles
             assert used[:, : self.config["trials"]].all()
-            for name, values in fresh.arrays.items():  # warm starts move the last digits
-                tolerance = 1e-9 if name == "sigma_min" else 0
-                np.testing.assert_allclose(result.arrays[name][: len(used)][used], values[used], 0, tolerance)
+            for (name, values), (row, label) in itertools.product(
+                fresh.arrays.items(), enumerate(fresh.ensembles)
+            ):
+                # Warm starts move the last digits, and so does the QR of a taller Haar matrix.
+                tolerance = 1e-9 if name == "sigma_min" or label == "haar" else 0
+                np.testing.assert_allclose(
+                    result.arrays[name][row, used[row]], values[row, used[row]], 0, tolerance
+                )
             expected = [cell for cell in fresh.failed_cells() if used[fresh.position(cell[0]), cell[1]]]
             assert list(result.failed_cells()) == expected
         self.comparisons += 1

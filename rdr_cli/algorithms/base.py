@@ -37,6 +37,10 @@ class Algorithm:
     operator: bool | None = False
     asks: tuple[str, ...] = ()  # which of `noise_norm` and `rng` the function takes
 
+    @property
+    def __name__(self) -> str:
+        return self.name
+
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         """Call the decorated function."""
         return self.function(*arguments, **options)

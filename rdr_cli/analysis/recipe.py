@@ -44,9 +44,10 @@ def replay_command(
 ) -> str:
     """For the first failed cell of a trial of the result at `path`.
 
-    Where data files are needed, it names the `config` with its options. `plugins` are the paths, if known.
+    Where data files are needed, it names the `config` with its -p options. `plugins` are the paths, if known.
     """
-    source = config if data_files(result, unit[0]) else [str(path)]
+    seed = ["--seed", str(result.config["seed"])]
+    source = [*config, *seed] if data_files(result, unit[0]) else [str(path)]
     words = ["rdr", "replay", *source, "--trial", str(unit[1])]
     words += ["--ensemble", result.ensembles[unit[0]]] if result.layout["random"] else []
     for name, value in result.failure(unit)[0].items():

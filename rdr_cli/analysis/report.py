@@ -13,6 +13,7 @@ from rdr_cli.analysis.intervals import Interval, Means
 from rdr_cli.analysis.recipe import replay_command
 from rdr_cli.analysis.transitions import main_lines
 from rdr_cli.core.records import Claim
+from rdr_cli.store.legacy import failed_by_trial
 from rdr_cli.store.result import Result
 
 _PLACES_SHOWN = 3  # of a grid's lines or cells, in text; JSON and the export have them all
@@ -39,18 +40,20 @@ def transitions(result: Result) -> list[dict[str, Any]]:
         if len(result.with_values(ensemble)) < 2:
             continue
         estimates = {name: (found.each(), found.side) for name, found in lines.estimates(ensemble).items()}
+        failed = lines.failed(ensemble).tolist()
         for line, place in enumerate(lines.places()):
             row: dict[str, Any] = {
                 "ensemble": label,
                 "measure": lines.measure,
                 "along": lines.along,
                 "at": place,
+                "failed": failed[line],
             }
             for name, (intervals, side) in estimates.items():
                 row[name] = _numbers(intervals[line]) | ({"estimate": None} if side[line] else {})
                 curve, value = predicted[name].sources[line], float(predicted[name].values[line])
                 row[name] |= {"theory": curve and value, "theory_kind": curve and curve.kind}
-            if math.isfinite(estimates["transition"][0].point[line]):
+            if math.isfinite(estimates["transition"][0].point[line]) or failed[line]:
                 rows.append(row)
     return rows
 
@@ -124,11 +127,20 @@ def transition_table(rows: list[dict[str, Any]]) -> list[str]:
     cells = [
         ["ensemble", *places[0], f"50% at {rows[0]['along']}", "theory, same grid", "10–90% width", "theory"]
     ]
+    cells[0].append("")
     for row in (row for row in rows if row["at"] in shown):
         cells.append([row["ensemble"], *map(str, row["at"].values())])
         for part in (row["transition"], row["width"]):
-            cells[-1] += [_interval(part, "off the grid"), _theory(part["theory"], part["theory_kind"])]
+            cells[-1] += [
+                _interval(part, "unknown" if row["failed"] else "off the grid"),
+                _theory(part["theory"], part["theory_kind"]),
+            ]
+        cells[-1].append(_failed(row["failed"]))
     return table(cells)
+
+
+def _failed(count: int) -> str:
+    return f"{count:,} cell value{'s' * (count > 1)} failed" if count else ""
 
 
 def _theory(value: float | None, kind: str | None) -> str:
@@ -139,15 +151,24 @@ def _mean_table(result: Result) -> list[str]:
     """The first measure, or its bound, in a few cells."""
     first = result.measure()
     related = [m.name for m in result.reports.values() if first.name in (m.name, m.stands_for)]
-    cells = [["ensemble", *result.sweep, "measure", "mean", "theory"]]
+    cells = [["ensemble", *result.sweep, "measure", "mean", "theory", ""]]
     for ensemble, label in enumerate(result.ensembles):
         for name in related:
-            means, predicted = Means(result, name, ensemble).each(), theory.of_mean(result, name)
-            defined = np.flatnonzero(np.isfinite(means.point))
+            sample, predicted = Means(result, name, ensemble), theory.of_mean(result, name)
+            means, defined = sample.each(), np.flatnonzero(sample.counts + sample.failed)
             for cell in defined[_spread(len(defined))]:
                 curve, place = predicted.sources.flat[cell], map(str, result.place(cell).values())
                 known = _theory(predicted.values.item(cell), curve and curve.kind)
-                cells.append([label, *place, name, _interval(_numbers(means[cell])), known])
+                cells.append(
+                    [
+                        label,
+                        *place,
+                        name,
+                        _interval(_numbers(means[cell])),
+                        known,
+                        _failed(sample.failed[cell]),
+                    ]
+                )
     return table(cells) if len(cells) > 1 else []
 
 
@@ -157,7 +178,11 @@ def failure_lines(result: Result, path: Path | None = None, **known: Sequence[st
     lines = [f"  failed: {label}, trial {trial}: {text}" for label, trial, text in failures[:_FAILURES_SHOWN]]
     if len(failures) > _FAILURES_SHOWN:
         lines.append(f"  and {len(failures) - _FAILURES_SHOWN:,} more")
-    if failures and path:
+    if failures and failed_by_trial(result):
+        lines.append(
+            "  An earlier release stored these without their cells; run the config again to find them."
+        )
+    elif failures and path:
         unit = result.failed_trials()[0]
         lines.append(f"  To replay the first: {replay_command(result, unit, path, **known)}")
     return lines

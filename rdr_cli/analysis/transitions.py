@@ -174,6 +174,12 @@ class Lines:
         """The theory of each line."""
         return theory.best(self.predictions(quantity), (len(self.places()),))
 
+    def failed(self, ensemble: int) -> Array:
+        """The number of failed values on each line."""
+        if not self.result.failed:
+            return np.zeros(len(self.places()), int)
+        return self.arrange(self.result.tally(ensemble)[1].reshape(self.result.shape)).sum(axis=-1)
+
     def estimates(self, ensemble: int) -> dict[str, "Crossings"]:
         """The ensemble's transition and width. It needs two trials."""
         means, shape = Means(self.result, self.measure, ensemble), self.result.shape
@@ -188,7 +194,8 @@ class Lines:
             *(_extremes(successes, means.counts, means.failed) if means.failures else []),
         ]
         curves = [self._curves(each.reshape(shape), strict=each is means.point) for each in observed]
-        fewest = self.arrange(np.where(means.counts > 0, means.counts, means.trials).reshape(shape)).min(-1)
+        tried = means.counts + means.failed  # the extremes, which give the limits, count both
+        fewest = self.arrange(np.where(tried > 0, tried, means.trials).reshape(shape)).min(axis=-1)
         found = {}
         for name, levels in _LEVELS.items():
             span, side = self._locate(curves, levels)

@@ -67,7 +67,9 @@ class Case:
         """What `replay` returns. Its arrays are the caller's own."""
         with one_thread():
             drawn = self.problem.case(self.instance)
-        found = {**values, **drawn} | {k: v for k, v in evidence.items() if k not in drawn}
+        taken = {"params", *drawn}  # a plug-in's measure may have any name
+        found = {f"measure_{name}" if name in taken else name: value for name, value in values.items()}
+        found |= drawn | {name: value for name, value in evidence.items() if name not in taken}
         cell = {k: v.name if isinstance(v, FileValue) else v for k, v in self.instance.cell.items()}
         return {"params": cell} | {name: _own(value) for name, value in found.items()}
 
@@ -110,6 +112,7 @@ def find_case(
             raise InputError("a result has its own parameters and seed; to change them, replay its config")
         result, position = source, source.position(ensemble)
         experiment = _experiment_of(result, position, at, plugins)
+        at = {k: v for k, v in at.items() if k in experiment.sweep or k not in result.sweep}  # not a rival's
         choice, solver = experiment.ensembles[0], solver or solver_of(result)
     else:
         result, experiment = None, one_experiment(source, plugins, None, overrides, 1, seed)

@@ -13,6 +13,10 @@ from rdr_cli.core.arrays import is_array
 from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.maps import as_map
 from rdr_cli.core.notes import note
+from rdr_cli.store.file import write_npz
+from rdr_cli.version import __version__
+
+_MARK = "rdr_replay"  # a variable that holds rdr's version, and tells a case from the user's own data
 
 
 def check_target(path: Path) -> None:
@@ -21,10 +25,10 @@ def check_target(path: Path) -> None:
         raise InputError(f"{path}: a case is written as .npz or .mat")
     if path.exists():
         with contextlib.suppress(Exception):  # whatever cannot be read is no case
-            if path.suffix == ".mat" and "params" in [name for name, *_ in scipy.io.whosmat(path)]:
+            if path.suffix == ".mat" and _MARK in [name for name, *_ in scipy.io.whosmat(path)]:
                 return
             with np.load(path, allow_pickle=False) as archive:
-                if "params" in archive:
+                if _MARK in archive:
                     return
         raise InputError(f"{path} exists and is no replayed case; choose another --out")
 
@@ -45,9 +49,10 @@ def write_case(case: Mapping[str, Any], path: Path) -> list[str]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if matlab:
-            scipy.io.savemat(path, arrays, oned_as="column", appendmat=False)
+            scipy.io.savemat(path, arrays | {_MARK: __version__}, oned_as="column", appendmat=False)
         else:
-            np.savez(path, **arrays)
+            with path.open("wb") as file:
+                write_npz(file, arrays | {_MARK: __version__})
     except OSError as error:
         raise RdrError(f"{path}: cannot be written: {error.strerror or error}") from None
     return list(arrays)

@@ -75,7 +75,7 @@ def replay(
 def draw(
     name: Any, rows: int, columns: int, seed: int = 0, *, plugins: Iterable[Any] = (), **params: Any
 ) -> Any:
-    """One matrix of an ensemble: the first trial's, in a run with this seed whose matrices have one shape.
+    """One matrix of an ensemble: the first trial's, in a run with this seed that sweeps neither size.
 
     Parameters
     ----------

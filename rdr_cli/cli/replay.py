@@ -1,5 +1,7 @@
 """rdr replay"""
 
+import contextlib
+import sys
 import traceback
 from pathlib import Path
 from typing import Any
@@ -47,19 +49,21 @@ def replay(ctx: click.Context, /, source: str, out: Path | None, as_json: bool, 
         check_target(out)
     at, overrides = split_assignments(options["at"], "--at"), split_assignments(options["assignments"])
     chosen = (options["trial"], options["ensemble"], at, options["plugins"], overrides)
-    values, evidence, case = {}, {}, None  # type: ignore[var-annotated]
+    values, evidence = dict[str, Any](), dict[str, Any]()
     try:
-        case = find_case(source, *chosen, options["seed"], options["solver"])
-        if not options["no_solve"]:
-            values, evidence = case.measure()
+        with contextlib.redirect_stdout(sys.stderr):  # a plug-in may print
+            case = find_case(source, *chosen, options["seed"], options["solver"])
+            if out:  # first, since measuring may raise, hang or crash
+                say(f"{out}: {', '.join(write_case(case.contents({}, {}), out))}")
+            if not options["no_solve"]:
+                values, evidence = case.measure()
     except RdrError:
         raise
     except (Exception, SystemExit) as error:
         say(_traceback(error))
         ctx.exit(1)
-    finally:
-        if case and out:
-            say(f"{out}: {', '.join(write_case(case.contents(values, evidence), out))}")
+    if out and values:
+        write_case(case.contents(values, evidence), out)
     if options["no_solve"]:  # the shapes of what was drawn
         shapes = {name: getattr(value, "shape", None) for name, value in case.contents({}, {}).items()}
         evidence = {f"{name}_shape": shape for name, shape in shapes.items() if shape}

@@ -91,11 +91,11 @@ def run(
                 _dry_run(each, count_workers(jobs))
             return
         with open_pool(jobs, options["scheduler"]) as pool:
-            failed = [_execute(each, pool, quiet, files, options) for each in runs]
+            failed = [_execute(each, pool, quiet, files, options["assignments"]) for each in runs]
     ctx.exit(int(any(failed)))
 
 
-def _execute(each: "Run", pool: "Pool", quiet: bool, plugins: list[str], options: dict[str, Any]) -> bool:
+def _execute(each: "Run", pool: "Pool", quiet: bool, plugins: list[str], assignments: list[str]) -> bool:
     """Returns whether any cell failed."""
     from rdr_cli.analysis.report import failure_lines, summary
     from rdr_cli.runner.progress import duration
@@ -111,8 +111,7 @@ def _execute(each: "Run", pool: "Pool", quiet: bool, plugins: list[str], options
         f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
     )
     heading = f"{each.path}: {result.progress()} ({work})"
-    config = [each.experiment.source, *(word for text in options["assignments"] for word in ("-p", text))]
-    config += ["--seed", options["seed"]] if options["seed"] else []
+    config = [each.experiment.source, *(word for text in assignments for word in ("-p", text))]
     failures = failure_lines(result, each.path, config=config, plugins=plugins)
     if not quiet:
         click.echo("\n".join([heading, *summary(result), *failures]))

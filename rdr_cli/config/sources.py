@@ -91,10 +91,12 @@ def as_text(value: object) -> PythonText:
         if isinstance(value, range) and value:
             return {"from": min(value[0], value[-1]), "to": max(value[0], value[-1]), "step": abs(value.step)}
         if isinstance(value, range | set | frozenset):
-            return sorted(value)
-        return dict(value) if isinstance(value, Mapping) else str(value)
+            return plain(sorted(value))
+        if isinstance(value, Mapping):
+            return {key: plain(each) for key, each in value.items()}
+        return list(map(plain, value)) if isinstance(value, list | tuple) else value
 
-    yaml = shown = json.dumps(value, default=plain, ensure_ascii=False)
+    yaml = shown = json.dumps(plain(value), default=str, ensure_ascii=False)
     if is_array(value):
         array = as_array(value)
         listed = isinstance(array, np.ndarray) and array.ndim == 1

@@ -164,7 +164,10 @@ def read_assignments(parameters: Iterable[Parameter], assignments: Iterable[Assi
             raise InputError(unknown("parameter", key, known))
         if name in values:
             raise InputError(f"{name} is given twice")
-        values[name] = known[name].take(value) if is_array(value) else known[name].read(f"{value}".strip())
+        data = is_array(value) or (
+            isinstance(value, list | tuple) and issubclass(known[name].kind, FileValue)
+        )
+        values[name] = known[name].take(value) if data else known[name].read(f"{value}".strip())
     return values
 
 

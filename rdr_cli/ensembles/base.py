@@ -40,6 +40,10 @@ class Ensemble:
     columns: Callable[[Cell], int] | None = None  # their number, where the parameters fix it
     stored: Callable[[int, int, Cell], int] | None = None  # the numbers that a draw holds, if it is not dense
 
+    @property
+    def __name__(self) -> str:
+        return self.name
+
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         """Call the decorated function."""
         return self.sample(*arguments, **options)

@@ -45,6 +45,7 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
             mesh = axes.pcolormesh(*edges, plane, cmap=colour_map(), vmin=low, vmax=high, rasterized=True)
             if np.isnan(plane).any():
                 sheet.notes.append(f"Blank cells {'are undefined' if result.complete else 'have no value'}")
+            _mark_failures(sheet, axes, trace, x, y)
             if min(plane.shape) > 1:
                 _draw_lines(sheet, axes, trace, measure, plane, x, y)
             apply_options(sheet, axes)
@@ -54,6 +55,16 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
             trials = min(len(result.with_values(ensemble)) for ensemble in means)
             margin = proportion(trials // 2, trials).high - (trials // 2) / trials
             sheet.note_intervals(f"A cell's 95% interval is about ±{margin:.2f} at most")
+
+
+def _mark_failures(sheet: Sheet, axes: Axes, trace: Trace, x: str, y: str) -> None:
+    if trace.result.failed:
+        failed = trace.result.tally(trace.ensemble)[1].reshape(trace.result.shape)
+        rows, columns = np.nonzero(_plane(trace, failed, x, y))
+        style: dict[str, Any] = {"color": _HALF, "marker": "x", "markersize": 2.5, "linestyle": ""}
+        axes.plot(trace.grid(x)[columns], trace.grid(y)[rows], scalex=False, scaley=False, **style)
+        if len(rows):
+            sheet.keys["Some trials gave no value"] = Line2D([], [], **style)
 
 
 def _plane(trace: Trace, values: Array, x: str, y: str) -> Array:

@@ -39,6 +39,9 @@ class Estimates:
 
 def draw_estimates(sheet: Sheet, axes: Axes, curves: Sequence[Estimates]) -> None:
     """A lone long curve gets a band. Bands would blend, so several get bars, at markers that take turns."""
+    for trace in (curve.trace for curve in curves if not np.isfinite(curve.y.point).any()):
+        if trace.result.failed_trials():
+            sheet.notes.append(f"{trace.legend} has no point to draw")
     curves = [curve for curve in curves if np.isfinite(curve.y.point).any()]
     traces = list(dict.fromkeys(curve.trace for curve in curves))
     for curve in curves:

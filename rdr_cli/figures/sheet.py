@@ -130,6 +130,8 @@ class Sheet:
             if result.layout["random"]
         }
         partial = [result.progress().capitalize() for result in self.results if not result.complete]
+        if any(result.failed_trials() for result in self.results):
+            partial.append("Failed cells may bias the estimates; a probability's interval allows for them")
         trials = []
         if counts and not partial:
             trials = [f"{min(counts):,}{' or more' * (len(counts) > 1)} trial{'s' * (counts != {1})}"]

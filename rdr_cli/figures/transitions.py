@@ -1,6 +1,7 @@
 """Transition points and widths: by trace, or against a second swept parameter."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -42,9 +43,14 @@ class _Transitions:
     def measured(self, traces: Sequence[Trace], quantity: str) -> dict[Trace, tuple[Interval, Array]]:
         """Estimates, and the side on which each is off the grid."""
         found = {t: self._estimates(t.result, t.ensemble)[quantity] for t in traces if _started(t)}
-        return {
-            t: (_open_if_unknown(c.each())[self.chosen(t)], c.side[self.chosen(t)]) for t, c in found.items()
-        }
+        measured = {}
+        for trace, crossings in found.items():
+            # Failed cells may be why an estimate is off the grid. Then only its interval is known.
+            unknown = (crossings.side != 0) & (self.lines[trace.result].failed(trace.ensemble) > 0)
+            values, chosen = _open_if_unknown(crossings.each()), self.chosen(trace)
+            values = replace(values, point=np.where(unknown, np.nan, values.point))
+            measured[trace] = values[chosen], np.where(unknown, 0, crossings.side)[chosen]
+        return measured
 
     def theory(self, traces: Sequence[Trace], quantity: str) -> Predictions:
         return {
@@ -131,7 +137,8 @@ def _against(
     for trace, (values, side) in found.measured(traces, quantity).items():
         curves.append(Estimates(trace, trace.grid(x), values.times(np.where(side == 0, 1.0, np.nan))))
         if not np.isfinite(curves[-1].y.point).all():
-            sheet.notes.append("Points that the grid does not locate are left out")
+            cause = "the grid does" if trace.result.complete else "the stored values do"
+            sheet.notes.append(f"Points that {cause} not locate are left out")
     draw_estimates(sheet, axes, curves)
     draw_theory(sheet, axes, found.theory(traces, quantity), x)
     axes.autoscale_view()

@@ -1,6 +1,7 @@
 """A race of algorithms that estimate a sparse x from y = Πx/√d + noise."""
 
 import math
+import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -16,6 +17,7 @@ from rdr_cli.core.errors import InputError, SolverError
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.linear import length
 from rdr_cli.core.maps import Dense, LinearMap
+from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import (
     AMBIENT_DIM,
     EMBEDDING_DIM,
@@ -70,7 +72,7 @@ class Recovery(Problem):
 
     def __init__(self, algorithms: Mapping[str, Algorithm]) -> None:
         super().__init__()
-        self.algorithms, self._warm = algorithms, set[str]()
+        self.algorithms, self._warm, self._raised = algorithms, set[str](), set[str]()
         theirs = self._their_parameters()
         own = [replace(p, choices=tuple(algorithms)) if p is ALGORITHM else p for p in self.own_parameters]
         added = [] if ON_ERROR.name in theirs else [ON_ERROR]  # an algorithm may have had the name first
@@ -141,7 +143,13 @@ class Recovery(Problem):
             counted = self.policies and cell[ON_ERROR.name] == "failure"
             if not counted or isinstance(raised.__cause__, SolverError | MemoryError):
                 raise
-            estimate, seconds, evidence["exception"] = np.nan * signal, raised.seconds, str(raised)
+            if cell["algorithm"] not in self._raised:
+                self._raised.add(cell["algorithm"])
+                note(f"{raised}. on_error counts this, and each further exception, as a failure to recover.")
+            values = {SUCCESS.name: False, ERROR.name: 1.0} | (
+                {SECONDS.name: raised.seconds} if cell["timed"] else {}
+            )
+            return Answer(values, {"exception": "".join(traceback.format_exception(raised.__cause__))})
         with np.errstate(all="ignore"):
             error = length(estimate - signal) / length(signal)
         success = error <= cell["tolerance"]

@@ -7,7 +7,7 @@ import json
 import os
 import time
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -62,13 +62,16 @@ def _members(result: Result, prefix: str = "") -> dict[str, Array]:
     return {prefix + name: array for name, array in members.items()}
 
 
-def _write_array(member: IO[bytes], array: Array) -> None:
-    """As .npy, in small pieces: NumPy's own writer holds two buffers of 16 MB."""
-    array = np.asarray(array, order="C")
-    np.lib.format.write_array_header_1_0(member, np.lib.format.header_data_from_array_1_0(array))
-    raw = array.reshape(-1).view(np.uint8).data
-    for start in range(0, len(raw), _PIECE_BYTES):
-        member.write(raw[start : start + _PIECE_BYTES])
+def write_npz(file: IO[bytes], members: Mapping[str, Any]) -> None:
+    """What `numpy.savez_compressed` writes, for any names, with no dates and no buffers of 16 MB."""
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL) as archive:
+        for name, value in members.items():
+            array = np.asarray(value, order="C")
+            raw = array.reshape(-1).view(np.uint8).data
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array_header_1_0(member, np.lib.format.header_data_from_array_1_0(array))
+                for start in range(0, len(raw), _PIECE_BYTES):
+                    member.write(raw[start : start + _PIECE_BYTES])
 
 
 def save(result: Result, path: Path) -> None:
@@ -77,12 +80,7 @@ def save(result: Result, path: Path) -> None:
     temporary = path.with_name(f".{path.name}.tmp")
     try:
         with writing(path), temporary.open("wb") as file:
-            with zipfile.ZipFile(
-                file, "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION_LEVEL
-            ) as archive:
-                for name, array in members.items():
-                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                        _write_array(member, array)
+            write_npz(file, members)
             file.flush()
             os.fsync(file.fileno())
         with writing(path):

@@ -82,3 +82,9 @@ def corrections(experiment: "Experiment", choice: "EnsembleChoice") -> dict[str,
         elif problem.signal_on_rows and (ensemble.exchangeable or nested):
             found["errors are now scattered, unless the ensemble declares exchangeable rows"] = 1
     return found
+
+
+def failed_by_trial(result: Result) -> bool:
+    """Whether only releases that gave up a whole trial, and did not record the cell, have worked on it."""
+    releases = {versions["rdr"].rpartition(".")[0] for versions in result.meta["versions"]}
+    return bool(releases) and releases <= {"1.0", "1.1"}

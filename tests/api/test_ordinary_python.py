@@ -51,10 +51,14 @@ def test_other_numbers_are_another_experiment():
 def test_sparse_arrays_text_labels_and_overrides():
     expected = run(SEPARATION, params={"points": POINTS, "labels": LABELS})
     words = pandas.Series(np.where(LABELS == 4, "cat", "dog"))
-    for points in (scipy.sparse.coo_array(POINTS), scipy.sparse.csc_matrix(POINTS)):
+    for points in (
+        scipy.sparse.coo_array(POINTS),
+        scipy.sparse.csc_matrix(POINTS),
+        scipy.sparse.dok_array(POINTS),
+    ):
         given = {"points": points, "labels": words}
         assert_same_trials(rdr_cli.run(SEPARATION, None, params=given, jobs=1, quiet=True), expected)
-    found = rdr_cli.solve("separation", pandas.DataFrame(np.eye(8)), points=POINTS, labels=words)
+    found = rdr_cli.solve("separation", pandas.DataFrame(np.eye(8)), points=POINTS, labels=words.tolist())
     assert found["success"]
 
 
@@ -92,6 +96,7 @@ def test_decorated_functions_can_be_called():
 
     assert rdr_cli.ensemble()(double)(4, 0, 0) == 8
     assert rdr_cli.algorithm()(double)(4, 0, 0) == 8
+    assert [each.__name__ for each in own_objects.ALL[:3]] == ["triangular", "jittered", "probe"]
     rng = np.random.default_rng(0)
     assert own_objects.probe(np.zeros((2, 3)), rng, power=0) == 2
     assert own_objects.cloud(3, rng).shape == (4, 3)

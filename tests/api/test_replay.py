@@ -7,7 +7,7 @@ import pytest
 import scipy
 from released import CASES, plugins_of, run_case
 from scipy.optimize import linprog
-from support import SMALL, config_file, rdr, rdr_json, run
+from support import SMALL, config_file, process, rdr, rdr_json, run
 
 import rdr_cli
 from rdr_cli import InputError, draw, replay
@@ -81,8 +81,8 @@ def test_a_race_gives_what_the_algorithm_saw_and_needs_no_rivals_plug_in():
             raise KeyError((matrix, measurements))
         return np.zeros(matrix.shape[1])
 
-    result = run(RACE, plugins=[mine], params=RACE["params"] | {"steps": 2})
-    at = {"algorithm": "mine", "sparsity": 9}
+    result = run(RACE, plugins=[mine], sweep=RACE["sweep"] | {"steps": [2]})
+    at = {"algorithm": "mine", "sparsity": 9, "steps": 2}
     with pytest.raises(KeyError) as raised:
         replay(result, 2, at=at, plugins=[mine])
     assert traceback.extract_tb(raised.tb)[-1].name == "mine"
@@ -110,6 +110,23 @@ def test_the_command_writes_the_case(suffix):
     assert rdr_json("replay", "r.npz", *options, "--no-solve")["matrix_shape"] == [20, 32]
 
 
+def test_a_plug_in_may_print_crash_or_take_a_name_of_the_case():
+    Path("own.py").write_text(
+        "import os, rdr_cli\n"
+        "@rdr_cli.problem(measures=['file', 'matrix'])\n"
+        "def own(matrix, rng):\n"
+        "    print('working')\n"
+        "    return {'file': 1, 'matrix': 2} if len(matrix) == 1 else os._exit(3)\n"
+    )
+    config = {"problem": "own", "ensembles": "gaussian", "params": {"ambient_dim": 3}}
+    command = ["replay", config_file("r.yaml", config), "--plugin=own.py", "--out=case.npz"]
+    assert rdr_json(*command, "-p", "embedding_dim=1") == {"file": 1, "matrix": 2}
+    with np.load("case.npz") as case:
+        assert (case["file"], case["measure_matrix"], case["matrix"].shape) == (1, 2, (1, 3))
+    process(*command, "-p", "embedding_dim=2", code=3)
+    assert np.load("case.npz")["matrix"].shape == (2, 3)
+
+
 def test_a_formulas_parameter_names_a_cell_too():
     result = run(params={"ambient_dim": 8, "embedding_dim": "8 * d"}, sweep={"d": ["1/3", 0.35, 0.5, 1]})
     cases = [replay(result, 1, 0, at) for at in ({"embedding_dim": 3}, {"d": 1 / 3}, {"d": "0.35"})]
@@ -129,11 +146,13 @@ def test_a_formulas_parameter_names_a_cell_too():
         ("--ensemble gaussian --at embedding_dim=3 --seed 1", "replay its config"),
         ("--at embedding_dim", "--at takes KEY=VALUE"),
         ("--out r.npz", "is no replayed case"),
+        ("--out mine.mat", "is no replayed case"),
         ("--out case.csv", ".npz or .mat"),
     ],
 )
 def test_bad_input(options, message):
     run(out=".", name="r")
+    scipy.io.savemat("mine.mat", {"A": np.eye(2), "params": 1})
     assert message in rdr("replay", "r.npz", *options.split(), code=2).stderr
 
 

@@ -93,12 +93,15 @@ def test_the_message_names_the_cell_and_its_command_replays_it():
         assert 'raise ValueError("no exact fit")' in rdr(*command[1:], code=1).stderr
 
 
-def test_on_error_counts_exceptions_as_failures_and_continues_a_stored_run():
+def test_on_error_counts_exceptions_as_failures_and_continues_a_stored_run(caplog):
     run(RACE, out=".", name="r", plugins=["own.py"])
     counted = run(
         RACE, out=".", name="r", plugins=["own.py"], params=RACE["params"] | {"on_error": "failure"}
     )
-    assert counted.complete
+    assert counted.complete and caplog.text.count("ValueError: no exact fit") == 1
+    trial = int(np.argmin(counted.values()[:, 2, 0]))
+    case = rdr_cli.replay(counted, trial, at={"sparsity": 8, "algorithm": "fragile"}, plugins=["own.py"])
+    assert not case["success"] and "estimate" not in case and "raise ValueError" in case["exception"]
     np.testing.assert_array_equal(*np.moveaxis(counted.values(), -1, 0))
     with pytest.raises(InputError, match="on_error is failure there"):
         run(RACE, out=".", name="r", plugins=["own.py"])
@@ -112,6 +115,16 @@ def test_a_claim_goes_by_its_own_cells():
     assert [each["verdict"] for each in report["claims"]] == ["pass", "inconclusive"]
     (finding,) = report["claims"][1]["findings"]
     assert finding["estimate"] is None and "of its 120 cell values failed" in finding["remark"]
+
+
+def test_a_line_that_failures_hide_is_unknown_and_not_beyond_the_grid():
+    output = rdr("run", config_file("r.yaml", RACE), "--plugin", "own.py", "-j", 1, code=1).stdout
+    (line,) = (line for line in output.splitlines() if line.split()[:2] == ["gaussian", "fragile"])
+    assert "unknown [" in line and "off the grid" not in line and line.endswith("cell values failed")
+    hidden, known = load("results/r.npz").transitions()
+    assert np.isnan(hidden["transition"]) and hidden["low"] <= known["transition"]
+    figure = load("results/r.npz").plot(kind="transitions")
+    assert "Beyond the grid" not in [text.get_text() for legend in figure.legends for text in legend.texts]
 
 
 def test_a_search_goes_round_a_cell_that_raises(monkeypatch):

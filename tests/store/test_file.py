@@ -44,7 +44,8 @@ def test_every_released_format_opens_whole_and_continues(version):
     ]
     assert [entry["name"] for entry in stored.meta["shelved"]] == ["haar"]
     assert [grid.sweep for grid in stored.shelf] == [{"delta": [0.25, 1]}] * (version > 1)
-    assert "inconclusive" in rdr("check", f"{name}.npz", code=1).stdout
+    said = rdr("check", f"{name}.npz", code=1).stdout
+    assert "inconclusive" in said and ("rdr replay" in said) == (version > 2)
     rdr("plot", f"{name}.npz", "--format", "png")
     assert "2 computed" in rdr("run", f"{name}.yaml", "--out", ".", "-j", 1).stdout
     rdr("run", f"{name}.yaml", "--out", "new", "-j", 1)  # today's streams are still the stored ones
