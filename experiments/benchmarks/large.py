@@ -1,4 +1,4 @@
-"""rdr at large sizes, beside release 706d721, SPGL1 and a plain scipy.sparse script.
+"""rdr at large sizes, beside an earlier release, SPGL1 and a plain scipy.sparse script.
 
 Every time is CPU time on one worker and one thread. It fails if a verdict differs from the release's.
 """
@@ -32,7 +32,7 @@ from rdr_cli.solvers.any_norm import first_order
 from rdr_cli.solvers.any_norm.row_space import RowSpace
 from rdr_cli.solvers.recovery import RecoverySolver
 
-RELEASE = "706d721"
+RELEASE = "9aa9bb5"  # whose solvers are all dense and exact
 RECOVERED = 1e-3  # SPGL1's relative error
 
 Config = dict[str, Any]
@@ -73,6 +73,7 @@ def inside(config: Config, trials: int) -> tuple[float, list[bool | None]]:
 class Bench:
     folder: Path
     given_release: str | None
+    commit: str
 
     @cached_property
     def release(self) -> str:
@@ -82,7 +83,7 @@ class Bench:
         archive, python = self.folder / "release.tar.gz", self.folder / "release/bin/python"
         pins = [f"{package.__name__}=={package.__version__}" for package in (np, scipy)]
         for command in (
-            ["git", "-C", measure.ROOT, "archive", "--prefix", "release/", "-o", archive, RELEASE],
+            ["git", "-C", measure.ROOT, "archive", "--prefix", "release/", "-o", archive, self.commit],
             [sys.executable, "-m", "venv", self.folder / "release"],
             [python, "-m", "pip", "install", "-q", "--disable-pip-version-check", archive, *pins],
         ):
@@ -230,11 +231,12 @@ if __name__ == "__main__":
         "rows", nargs="*", metavar="ROW", help=f"{', '.join(known)}; by default all but the last"
     )
     parser.add_argument("--release", metavar="PYTHON", help="an interpreter that has the release installed")
+    parser.add_argument("--commit", default=RELEASE, help="or else the release to install from git history")
     options = parser.parse_args()
     if unknown := set(options.rows) - set(known):
         parser.error(f"unknown rows: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
-        shared = Bench(Path(scratch), options.release)
+        shared = Bench(Path(scratch), options.release, options.commit)
         for row in [known[name] for name in options.rows] or USUAL:
             row(shared)
             sys.stdout.flush()

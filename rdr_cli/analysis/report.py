@@ -166,7 +166,7 @@ def _mean_table(result: Result) -> list[str]:
                         name,
                         _interval(_numbers(means[cell])),
                         known,
-                        _failed(sample.failed[cell]),
+                        _failed(sample.failed.item(cell)),
                     ]
                 )
     return table(cells) if len(cells) > 1 else []

@@ -1,15 +1,19 @@
 """Means, intervals and transitions where cells are pending or have failed."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import stats
-from support import run
+from support import ROOT, rdr, rdr_json, run, table
 from synthetic import template, wendel
 
+from rdr_cli import load
 from rdr_cli.analysis.intervals import Means
 from rdr_cli.analysis.transitions import Lines
 from rdr_cli.api.result import Result
 from rdr_cli.store.cells import Outcome, missing
+from rdr_cli.store.file import save
 
 RUNS = 200
 ENOUGH = 0.95 - 3 * (0.05 * 0.95 / RUNS) ** 0.5
@@ -76,3 +80,18 @@ def test_a_figure_says_what_is_missing(kind):
     assert "12,690 of 12,800 cell values stored, 110 failed" in " ".join(
         " ".join(t.get_text().split()) for t in figure.texts
     )
+
+
+@pytest.mark.parametrize("failed", [False, True])
+@pytest.mark.parametrize("name", ["fig1_2", "fig1_4", "fig5_1", "fig8_1"])
+def test_every_command_takes_a_result_with_gaps(name, failed):
+    result, rng = load(ROOT / f"results/paper/{name}.npz"), np.random.default_rng(0)
+    shares = rng.choice([0, 0.5, 0.99, 1], result.shape)
+    save(without(result, rng.random((result.capacity, *result.shape)) < shares, failed), Path("r.npz"))
+    assert "cell values stored" in rdr("merge", "r.npz", "--out", "r.npz", code=int(failed)).stdout
+    assert rdr_json("check", "r.npz", code=1)["verdict"] == "inconclusive"
+    assert sum(int(row["failed"]) for row in table("r.npz") if row["measure"] == result.measures[0]) == sum(
+        1 for _ in result.failed_cells()
+    )
+    rdr("report", "r.npz", "--out", "r.html")
+    assert "cell values stored" in Path("r.html").read_text(encoding="utf-8")
