@@ -124,6 +124,13 @@ class Means(Known):
         """Which values of these trials exist."""
         return known(self.values[block])
 
+    def lost(self, block: slice) -> Array:
+        """Which have failed."""
+        flags = np.zeros(self.values[block].shape, bool)
+        for row in self.failures.keys() & range(block.start, block.stop):
+            flags[row - block.start, self.failures[row]] = True
+        return flags
+
     def _count(self) -> Array:
         return sum((self.present(block).sum(axis=0) for block in self.blocks), np.zeros(len(self.point), int))
 

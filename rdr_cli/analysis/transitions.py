@@ -230,9 +230,7 @@ def _resamples(means: Means) -> Iterator[list[Array]]:
         # A cell that no drawn trial has keeps its mean, so that all resamples share one grid.
         versions = [np.where(counts > 0, successes / np.maximum(counts, 1), means.point)]
         if means.failures:
-            failed = np.zeros_like(successes)
-            for row, lost in means.failures.items():
-                failed[:, lost] += weights[:, [row]]
+            failed = total(weights, means.lost)
             versions += [np.where(np.isnan(p), means.point, p) for p in _extremes(successes, counts, failed)]
         del successes
         yield versions
