@@ -23,7 +23,7 @@ from rdr_cli.store import checkpoints
 from rdr_cli.store.cells import any_known
 from rdr_cli.store.merge import merge_files
 
-STEPS = 12
+ROUNDS = 12
 ENSEMBLES = ["gaussian", "rademacher", "haar"]
 STUDIES = [
     (
@@ -182,8 +182,9 @@ def play(seed, folder):
     """Returns the number of comparisons with a fresh run."""
     user = Sequence(seed, folder)
     changes = [user.grow, user.narrow, user.change_ensembles_and_trials, user.change_algorithms]
-    for step in user.rng.choice([user.run, user.kill, user.kill, user.shard_and_merge, *changes], STEPS):
-        step()
+    for _ in range(ROUNDS):  # a change has an effect only once something is run
+        user.rng.choice(changes)()
+        user.rng.choice([user.run, user.run, user.kill, user.shard_and_merge])()
     user.run()
     return user.comparisons
 

@@ -217,7 +217,8 @@ def _resamples(means: Means) -> Iterator[list[Array]]:
     """Groups of resampled probabilities, [resample, cell], each with its extremes if any cell failed."""
     trials, cells = means.values.shape
     rng = np.random.default_rng(0)
-    draws = rng.multinomial(trials, np.full(trials, 1 / trials), RESAMPLES).astype(np.float32)
+    chances = np.full(trials, 1 / trials)
+    draws = np.array([rng.multinomial(trials, chances).astype(np.float32) for _ in range(RESAMPLES)])
 
     def total(weights: Array, flags: Callable[[slice], Array]) -> Array:
         return np.asarray(
