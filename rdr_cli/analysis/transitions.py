@@ -217,8 +217,9 @@ def _resamples(means: Means) -> Iterator[list[Array]]:
     """Groups of resampled probabilities, [resample, cell], each with its extremes if any cell failed."""
     trials, cells = means.values.shape
     rng = np.random.default_rng(0)
-    chances = np.full(trials, 1 / trials)
-    draws = np.array([rng.multinomial(trials, chances).astype(np.float32) for _ in range(RESAMPLES)])
+    chances, draws = np.full(trials, 1 / trials), np.empty((RESAMPLES, trials), np.float32)
+    for row in draws:
+        row[:] = rng.multinomial(trials, chances)
 
     def total(weights: Array, flags: Callable[[slice], Array]) -> Array:
         return np.asarray(
@@ -229,7 +230,9 @@ def _resamples(means: Means) -> Iterator[list[Array]]:
         successes = total(weights, lambda block: means.values[block] > 0)
         counts = means.counts if means.whole else total(weights, means.present)
         # A cell that no drawn trial has keeps its mean, so that all resamples share one grid.
-        versions = [np.where(counts > 0, successes / np.maximum(counts, 1), means.point)]
+        versions = [
+            np.divide(successes, counts, out=np.tile(means.point, (len(weights), 1)), where=counts > 0)
+        ]
         if means.failures:
             failed = total(weights, means.lost)
             versions += [np.where(np.isnan(p), means.point, p) for p in _extremes(successes, counts, failed)]

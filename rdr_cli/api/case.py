@@ -111,7 +111,7 @@ def find_case(
         if overrides or seed is not None:
             raise InputError("a result has its own parameters and seed; to change them, replay its config")
         result, position = source, source.position(ensemble)
-        experiment = _experiment_of(result, position, at, plugins)
+        experiment = _experiment_of(result, position, at, listed(plugins))
         at = {k: v for k, v in at.items() if k in experiment.sweep or k not in result.sweep}  # not a rival's
         choice, solver = experiment.ensembles[0], solver or solver_of(result)
     else:
@@ -135,7 +135,7 @@ def _experiment_of(result: Result, position: int, at: Mapping[str, object], plug
     config = {k: v for k, v in config_of(result).items() if k not in ("claims", "plot", "trials")}
     if "ensembles" in config:
         config["ensembles"] = [config["ensembles"][position]]
-    known, sweep = catalog(gather(listed(plugins))), config.get("sweep", {})
+    known, sweep = catalog(gather(plugins)), config.get("sweep", {})
     for kind in {registry.kind for registry in known.registries} & sweep.keys():
         if kind not in at and len(sweep[kind]) > 1:
             raise InputError(f"name the cell: give {kind}, one of {', '.join(sweep[kind])}")

@@ -108,9 +108,9 @@ def run(
 
     `config` is a file, the name of a bundled config, or a dict with a config's keys; `params` overrides
     its parameters, as `-p` does. An array, a sparse array or a DataFrame may stand for any data file.
-    `plugins` are files or decorated functions. The result goes to `out/<name>.npz`,
-    or nowhere if `out` is None. `name` defaults to the file's stem; for a dict, to the
-    problem and a hash of the experiment. Failed cells raise nothing: see `Result.failures`.
+    `plugins` are files or decorated functions. The result goes to `out/<name>.npz`, or nowhere if `out` is
+    None. `name` defaults to the file's stem; for a dict, to the problem and a hash of the experiment.
+    Failed cells raise nothing: see `Result.failures`.
     """
     if solver not in SOLVERS:
         raise InputError(unknown("solver", solver, SOLVERS))
