@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 from distributed import Client
 from fault_bench import RESULT
-from support import ROOT, assert_same_trials, config_file, process, rdr, run, wait_for
+from support import COMMAND, ROOT, SMALL, assert_same_trials, config_file, process, rdr, run, wait_for
 
+import rdr_cli
 from rdr_cli import load
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -51,6 +52,24 @@ def test_the_cluster_gives_the_local_values_although_a_worker_is_killed(bench):
     assert job.wait(120) == 0, job.stderr.read()
     assert sorted(bench.visitors(12)) == sorted(worker.pid for worker in workers)
     assert_same_trials(load(RESULT), bench.expected)
+
+
+def test_workers_get_a_large_array_and_report_cells_within_a_trial(bench):
+    address, *_ = start_cluster(bench, 1)
+    config = SMALL | {"ensembles": {"name": "rows_of", "file": np.random.default_rng(0).random((40_000, 8))}}
+    assert_same_trials(rdr_cli.run(config, None, scheduler=address, quiet=True), run(config))
+
+    Path("own.py").write_text(
+        "import time, rdr_cli\n"
+        "@rdr_cli.problem()\n"
+        "def own(matrix, rng):\n"
+        "    time.sleep(600 * (len(matrix) == 1))\n"
+        "    return 0\n"
+    )
+    path = config_file(problem="own", set=None, ensembles="gaussian", trials=1)
+    bench.spawn([*COMMAND, "run", path, "--plugin", "own.py", "--scheduler", address], **QUIET)
+    stored = Path("results/small.npz")
+    wait_for(lambda: stored.exists() and load(stored).cell_counts() == (8, 7, 0))
 
 
 def test_late_workers_all_get_work_and_a_crashing_trial_costs_three(bench):
