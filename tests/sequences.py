@@ -5,7 +5,6 @@
 
 import contextlib
 import io
-import itertools
 import shutil
 import sys
 import tempfile
@@ -24,7 +23,6 @@ from rdr_cli.store.cells import any_known
 from rdr_cli.store.merge import merge_files
 
 ROUNDS = 12
-ENSEMBLES = ["gaussian", "rademacher", "haar"]
 STUDIES = [
     (
         {"problem": "recovery", "params": {"ambient_dim": 12}},
@@ -62,7 +60,9 @@ class Sequence:
         self.rng, self.folder = np.random.default_rng(seed), Path(folder)
         base, self.axes = STUDIES[seed % len(STUDIES)]
         self.config = base | {"sampling": ("nested", "independent")[self.rng.integers(2)], "trials": 2}
-        self.config |= {"ensembles": ENSEMBLES[:1], "sweep": {k: v[1:3] for k, v in self.axes.items()}}
+        # A taller Haar matrix rounds its first rows otherwise, which can turn CoSaMP: see docs/results.md.
+        self.ensembles = ["gaussian", "rademacher", "partial_dct" if "algorithm" in self.axes else "haar"]
+        self.config |= {"ensembles": ["gaussian"], "sweep": {k: v[1:3] for k, v in self.axes.items()}}
         self.version, self.settled, self.comparisons = 1, set(), 0
         self.path = self.folder / "r.npz"
 
@@ -110,14 +110,9 @@ class Sequence:
             used = result.in_use()
             assert result.sweep == fresh.sweep and result.ensembles == fresh.ensembles
             assert used[:, : self.config["trials"]].all()
-            for (name, values), (row, label) in itertools.product(
-                fresh.arrays.items(), enumerate(fresh.ensembles)
-            ):
-                # Warm starts move the last digits, and so does the QR of a taller Haar matrix.
-                tolerance = 1e-9 if name == "sigma_min" or label == "haar" else 0
-                np.testing.assert_allclose(
-                    result.arrays[name][row, used[row]], values[row, used[row]], 0, tolerance
-                )
+            for name, values in fresh.arrays.items():
+                tolerance = 1e-9 if name == "sigma_min" else 0  # warm starts move its last digits
+                np.testing.assert_allclose(result.arrays[name][: len(used)][used], values[used], 0, tolerance)
             expected = [cell for cell in fresh.failed_cells() if used[fresh.position(cell[0]), cell[1]]]
             assert list(result.failed_cells()) == expected
         self.comparisons += 1
@@ -160,7 +155,7 @@ class Sequence:
         }
 
     def change_ensembles_and_trials(self):
-        self.config |= {"ensembles": self.some(ENSEMBLES), "trials": int(self.rng.integers(1, 5))}
+        self.config |= {"ensembles": self.some(self.ensembles), "trials": int(self.rng.integers(1, 5))}
 
     def change_algorithms(self):
         if "algorithm" in self.axes:
