@@ -105,19 +105,19 @@ class Means(Known):
     def __init__(self, result: Result, measure: str, ensemble: int) -> None:
         super().__init__(result.mean(measure, ensemble))
         self.binary, self.random = result.measure(measure).binary, result.layout["random"]
-        self.indices = np.flatnonzero(result.in_use()[ensemble])  # of the trials
-        self.values = result.rows(measure, ensemble, self.indices)  # [trial, cell]
-        self.trials, self.blocks = len(self.indices), blocks(*self.values.shape)
-        self.whole = bool((result.done_counts[ensemble, self.indices] == result.size).all())
+        indices = np.flatnonzero(result.in_use()[ensemble])  # of the trials
+        self.values = result.rows(measure, ensemble, indices)  # [trial, cell]
+        self.trials, self.blocks = len(indices), blocks(*self.values.shape)
+        self.whole = bool((result.done_counts[ensemble, indices] == result.size).all())
         self.counts = np.where(np.isnan(self.point), 0, self.trials) if self.whole else self._count()
-        # Where other measures have values and this one has none, it is undefined, and nothing has failed.
         self.failures: dict[int, Array] = {}  # the failed cells, by row of `values`
         self.failed = np.zeros(len(self.point), int)
         if trials := [trial for owner, trial in result.failed_trials() if owner == ensemble]:
+            # Where other measures have values and this one has none, it is undefined, and has not failed.
             undefined = (self.counts == 0) & (result.tally(ensemble)[0] > 0)
             for trial in trials:
                 cells = np.concatenate(list(result.failed[ensemble, trial].values()))
-                self.failures[int(np.searchsorted(self.indices, trial))] = cells = cells[~undefined[cells]]
+                self.failures[int(np.searchsorted(indices, trial))] = cells = cells[~undefined[cells]]
                 self.failed[cells] += 1
 
     def present(self, block: slice) -> Array:

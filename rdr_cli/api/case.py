@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +21,7 @@ from rdr_cli.core.errors import InputError, canonical, unknown
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.notes import note
-from rdr_cli.core.parameters import FileValue
+from rdr_cli.core.parameters import FileValue, require_count
 from rdr_cli.plugins import gather
 from rdr_cli.problems.base import Problem
 from rdr_cli.runner.describe import describe
@@ -83,11 +82,6 @@ def _own(value: Any) -> Any:
 def native(linear: LinearMap) -> Any:
     """As a new array or sparse array where the map is one, and else as a LinearOperator."""
     return linear.entries.copy() if isinstance(linear, Dense | Sparse) else linear.operator()
-
-
-def require_count(name: str, value: object, least: int) -> None:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
 
 
 def find_case(

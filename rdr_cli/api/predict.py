@@ -4,14 +4,20 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from rdr_cli.catalog import catalog, read_plugins
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
-from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Assignment, read_assignments, with_defaults
+from rdr_cli.core.parameters import (
+    AMBIENT_DIM,
+    EMBEDDING_DIM,
+    Assignment,
+    read_assignments,
+    require_count,
+    with_defaults,
+)
 from rdr_cli.plugins import blaming
 from rdr_cli.problems.base import SetProblem
 from rdr_cli.sets.abilities import Excess, Projects, Supports
@@ -49,9 +55,8 @@ def prediction(
     """`predict`, with the parameters as assignments."""
     if not isinstance(set_name, str):
         raise InputError(f"a set is given by its name, not as a {type(set_name).__name__}")
-    for name, value, least in (("samples", 2 if samples is None else samples, 2), ("seed", seed, 0)):
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
+    require_count("samples", 2 if samples is None else samples, 2)
+    require_count("seed", seed, 0)
     loaded = read_plugins([plugins] if isinstance(plugins, str | Path) else plugins)
     with blaming(loaded):
         set_ = catalog(loaded).sets.find(set_name)()

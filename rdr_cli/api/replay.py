@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rdr_cli.api.case import find_case, native, require_count
+from rdr_cli.api.case import find_case, native
 from rdr_cli.api.run import as_overrides, listed
 from rdr_cli.catalog import catalog, read_plugins
 from rdr_cli.config.ensembles import read_ensembles
 from rdr_cli.config.sources import from_mapping, without_lines
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.parameters import require_count
 from rdr_cli.plugins import gather
 from rdr_cli.runner.plan import Draw, draw_trial
 from rdr_cli.runner.worker import one_thread

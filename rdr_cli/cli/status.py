@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 def status(ctx: click.Context, paths: tuple[Path, ...], as_json: bool) -> None:
     """Show how far each result has got, and whether a run is writing it."""
     results = Results(paths)
-    states = [_state(path, result) for path, result in results]
+    found = [(_state(path, result), result.work_done()) for path, result in results]
     if as_json:
-        print_json({"results": states, "unreadable": results.unreadable})
+        print_json({"results": [state for state, _ in found], "unreadable": results.unreadable})
     else:
-        rows = list(map(_cells, states))
+        rows = [_cells(state, *work) for state, work in found]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         for row in rows:
             click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -52,17 +52,11 @@ def _state(path: Path, result: "Result") -> dict[str, Any]:
     }
 
 
-def _cells(state: dict[str, Any]) -> list[str]:
-    progress = f"{state['done']:,} of {state['trials']:,} trials done"
-    if state["cells_done"] * state["trials"] > state["done"] * state["cells"]:  # some are done in part
-        progress += f"; {state['cells_done']:,} of {state['cells']:,} cell values stored"
-        progress += f", {state['cells_failed']:,} failed"
-    else:
-        progress += f", {state['failed']:,} failed"
+def _cells(state: dict[str, Any], done: str, failed: int) -> list[str]:
     return [
         state["file"],
         "running" if state["running"] else "complete" if state["complete"] else "partial",
-        progress,
+        f"{done}, {failed:,} failed",
         " on ".join(filter(None, (state["problem"], state["set"]))),
         " × ".join(f"{size} {name}" for name, size in state["grid"].items()) or "1 cell",
     ]

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -123,6 +124,12 @@ def _or(bound: float | None, absent: float) -> float:
 def count(name: str, label: str, low: int = 1, **options: Any) -> Parameter:
     """A whole number from `low` up."""
     return Parameter(name, int, label, low=low, **options)
+
+
+def require_count(name: str, value: object, least: int) -> None:
+    """Refuse an argument from Python that is no whole number from `least` up."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
 
 
 class ParameterError(InputError):

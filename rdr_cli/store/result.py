@@ -302,13 +302,16 @@ class Result:
         done, failed = self.done_counts[asked], self.failed_counts[asked]
         return done.size * self.size, int(done.sum()), int(failed.sum())
 
-    def progress(self) -> str:
-        """How much is done, in trials; and in cells too, where trials are done in part."""
+    def work_done(self) -> tuple[str, int]:
+        """How much is done, in words, and how many failed: trials, or cells if a trial is done in part."""
         asked, (cells, cells_done, cells_failed) = self.asked, self.cell_counts()
-        done, failed = int((asked == DONE).sum()), len(self.failed_trials())
+        done = int((asked == DONE).sum())
         text = f"{done:,} of {asked.size:,} trials done"
         if cells_done > done * self.size:
-            text += f"; {cells_done:,} of {cells:,} cell values stored"
-            failed = cells_failed
+            return f"{text}; {cells_done:,} of {cells:,} cell values stored", cells_failed
+        return text, len(self.failed_trials())
+
+    def progress(self) -> str:
+        text, failed = self.work_done()
         text += f", {failed:,} failed" if failed else ""
         return text if self.complete else f"partial: {text}"
