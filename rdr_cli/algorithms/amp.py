@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdr_cli.algorithms.base import algorithm
-from rdr_cli.algorithms.iteration import limit
+from rdr_cli.algorithms.iteration import on_unit_columns
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import length
 from rdr_cli.solvers.columns import Matrix
@@ -16,9 +16,9 @@ _CAP = 1000
 
 
 @algorithm(operator=None)
-def amp(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
+def amp(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array) -> Array:
     """Approximate message passing, with soft thresholds at the minimax level. It ignores the sparsity."""
-    return limit(iterates(matrix, measurements), _CAP)
+    return on_unit_columns(lambda unit: iterates(unit, measurements), matrix, column_norms, _CAP)
 
 
 def iterates(matrix: Matrix, measurements: Array) -> Iterator[Array]:

@@ -15,7 +15,7 @@ from rdr_cli.core.errors import RdrError
 from rdr_cli.core.parameters import Parameter, check_declaration, check_signature
 from rdr_cli.solvers.columns import Matrix
 
-_OFFERED = ("noise_norm", "rng")
+_OFFERED = ("noise_norm", "rng", "column_norms")
 
 
 class AlgorithmError(RdrError):
@@ -35,7 +35,7 @@ class Algorithm:
     function: Callable[..., object]
     parameters: tuple[Parameter, ...] = ()
     operator: bool | None = False
-    asks: tuple[str, ...] = ()  # which of `noise_norm` and `rng` the function takes
+    asks: tuple[str, ...] = ()  # which of the offered arguments the function takes
 
     @property
     def __name__(self) -> str:
@@ -81,12 +81,15 @@ def algorithm(
 
     It returns its estimate of the signal. `matrix` is Π/√d: an array; with `operator=True`, a SciPy
     LinearOperator; with `operator=None`, whichever is cheaper. An argument named `noise_norm` gets
-    the Euclidean norm of the noise, and one named `rng` a random stream for the trial.
+    the Euclidean norm of the noise, one named `rng` a random stream for the trial, and one named
+    `column_norms`, if it has no default, the lengths of the matrix's columns.
     """
     check_declaration(parameters)
 
     def declare(function: Callable[..., object]) -> Algorithm:
         own, taken = {p.name for p in parameters}, inspect.signature(function).parameters
+        if "column_norms" in taken and taken["column_norms"].default is not inspect.Parameter.empty:
+            own.add("column_norms")
         asks = tuple(name for name in _OFFERED if name in taken and name not in own)
         named = (*parameters, *(Parameter(name, object) for name in asks))
         check_signature(function, ("matrix", "measurements", "sparsity"), named)

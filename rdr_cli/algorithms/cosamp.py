@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdr_cli.algorithms.base import algorithm
-from rdr_cli.algorithms.iteration import largest_entries, limit, pruned
+from rdr_cli.algorithms.iteration import largest_entries, on_unit_columns, pruned
 from rdr_cli.core.arrays import Array
 from rdr_cli.solvers.columns import Matrix, least_squares
 
@@ -13,10 +13,10 @@ _CAP = 100  # near its transition it wanders, so a higher cap still gains a litt
 
 
 @algorithm(operator=None)
-def cosamp(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
+def cosamp(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array) -> Array:
     """Compressive sampling matching pursuit: add the 2s best columns, refit, and keep the s largest."""
 
-    def iterates() -> Iterator[Array]:
+    def iterates(matrix: Matrix) -> Iterator[Array]:
         estimate = np.zeros(matrix.shape[1])
         while True:
             proxy = matrix.T @ (measurements - matrix @ estimate)
@@ -24,4 +24,4 @@ def cosamp(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
             estimate = pruned(least_squares(matrix, merged, measurements), sparsity)
             yield estimate
 
-    return limit(iterates(), _CAP)
+    return on_unit_columns(iterates, matrix, column_norms, _CAP)

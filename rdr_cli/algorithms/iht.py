@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rdr_cli.algorithms.base import algorithm
-from rdr_cli.algorithms.iteration import limit, pruned
+from rdr_cli.algorithms.iteration import on_unit_columns, pruned
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import length
 from rdr_cli.solvers.columns import Matrix
@@ -15,13 +15,13 @@ _SAFETY = 0.99  # the paper's 1 − c: the share of the largest stable step that
 
 
 @algorithm(operator=None)
-def iht(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
+def iht(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array) -> Array:
     """Normalised iterative hard thresholding: the best gradient step on the support, then the s largest.
 
     A step that changes the support is halved until it is sure to lower the residual.
     """
 
-    def iterates() -> Iterator[Array]:
+    def iterates(matrix: Matrix) -> Iterator[Array]:
         adjoint, estimate, residual = matrix.T, np.zeros(matrix.shape[1]), measurements
         support = pruned(adjoint @ residual, sparsity) != 0
         while True:
@@ -38,4 +38,4 @@ def iht(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
             estimate, residual, support = proposal, residual - change, proposal != 0
             yield estimate
 
-    return limit(iterates(), _CAP)
+    return on_unit_columns(iterates, matrix, column_norms, _CAP)

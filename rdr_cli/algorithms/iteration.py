@@ -1,16 +1,31 @@
-"""What the iterative algorithms share: when to stop, and hard thresholding."""
+"""What the iterative algorithms share: unit columns, when to stop, and hard thresholding."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
+import scipy
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.linear import length
+from rdr_cli.core.linear import length, nonzero
+from rdr_cli.solvers.columns import Matrix
 
 # A relative step or residual below this ends an iteration. It leaves an error far below any useful tolerance.
 SETTLED = 1e-10
 DIVERGED = 1e8  # an iterate this many times longer than the first will not come back
+
+
+def on_unit_columns(
+    iterates: Callable[[Matrix], Iterator[Array]], matrix: Matrix, column_norms: Array, cap: int
+) -> Array:
+    """The limit of an iteration on the matrix with normalised columns, as an estimate for the matrix."""
+    sizes = nonzero(column_norms)
+    if isinstance(matrix, np.ndarray):
+        return limit(iterates(matrix / sizes), cap) / sizes
+    unit = scipy.sparse.linalg.LinearOperator(
+        matrix.shape, lambda x: matrix.matvec(x / sizes), lambda y: matrix.rmatvec(y) / sizes, dtype=float
+    )
+    return limit(iterates(unit), cap) / sizes
 
 
 def limit(iterates: Iterator[Array], cap: int) -> Array:

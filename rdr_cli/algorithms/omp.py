@@ -8,11 +8,11 @@ from rdr_cli.algorithms.iteration import SETTLED
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.linear import length, nonzero
-from rdr_cli.solvers.columns import Matrix, column, norms
+from rdr_cli.solvers.columns import Matrix, column
 
 
 @algorithm(operator=None)
-def omp(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
+def omp(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array) -> Array:
     """Orthogonal matching pursuit: s times, add the column at the least angle to the residual, and refit.
 
     The chosen columns are kept as QR, so a refit is one step of Gram–Schmidt.
@@ -20,7 +20,7 @@ def omp(matrix: Matrix, measurements: Array, sparsity: int) -> Array:
     steps = min(sparsity, len(measurements))
     check_matrix_size(steps, len(measurements), "the basis of the chosen columns")
     basis, triangle = np.empty((steps, len(measurements))), np.zeros((steps, steps))
-    adjoint, sizes, floor = matrix.T, nonzero(norms(matrix)), SETTLED * length(measurements)
+    adjoint, sizes, floor = matrix.T, nonzero(column_norms), SETTLED * length(measurements)
     residual, support = measurements.copy(), []
     for step in range(steps):
         scores = np.abs(adjoint @ residual) / sizes

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -147,7 +147,8 @@ class _Test:
         """Without a verdict if values are missing; and without numbers if failures may have biased them."""
         doubt, biased = self._doubt(ensembles, items)
         if not doubt:
-            return finding
+            turns = [r for e in ensembles if self.lines for r in np.array(self.lines.remarks(e))[items] if r]
+            return replace(finding, remark="; ".join(filter(None, [finding.remark, *turns[:1]])))
         return Finding(finding.subject, INCONCLUSIVE, None if biased else finding.interval, doubt)
 
     def _curve(self) -> tuple[Curve, Array]:
@@ -182,18 +183,24 @@ class _Test:
         return "the listed values", values
 
     def _against_theory(self, ensemble: int) -> Finding:
-        claim, sample = self.claim, self.sample(ensemble)
+        claim, sample, beyond = self.claim, self.sample(ensemble), np.zeros_like(self.selected)
         if claim.value is not None:
             (name, values), side = self._values(), claim.side
         else:
             curve, values = self._curve()
             name, side = curve.name, claim.side or curve.side
+            name = f"{theory.yardstick_name(self.result, curve, ensemble)} {name}".strip()
+            if curve.kind == "exact" and not self.lines:  # past the size to which that law is computed
+                laws = {
+                    c: v for c, v in theory.curves_of(self.result, claim.measure).items() if c.kind == "limit"
+                }
+                beyond = np.isfinite(theory.best(laws, self.result.shape).values).ravel()
             if curve.kind == "scaling":
                 values = fit_scaling(values, np.where(self.selected, sample.point, np.nan))
                 if np.any(values[self.selected] == 0):
                     return Finding(self.result.ensembles[ensemble], FAIL, remark="the fitted constant is 0")
         # A formula says nothing outside its domain. A crossing that is off the grid does exist.
-        asked = self.selected if self.lines else self.selected & np.isfinite(values)
+        asked = self.selected if self.lines else self.selected & (np.isfinite(values) | beyond)
         subject, gaps = f"{self.result.ensembles[ensemble]} − {name}", Gaps(sample, Known(values))
         return self._compare(subject, gaps, values, asked, self.selected, lower=side == "lower")
 

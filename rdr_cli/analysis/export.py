@@ -10,15 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from rdr_cli.analysis import report, theory
+from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import Means
+from rdr_cli.analysis.rows import transitions as transition_rows
 from rdr_cli.analysis.transitions import main_lines
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.notes import note
 from rdr_cli.store.cells import known
 from rdr_cli.store.result import Result
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would run text that starts so
+_ADDED = ("theory_kind", "yardstick", "yardstick_name", "failed", "remark")  # since the columns were released
 
 
 def _field(value: Any) -> Any:
@@ -50,8 +53,25 @@ class Table:
         return map(_row, itertools.chain([self.columns], self.rows))
 
 
-def _columns(result: Result, *last: str) -> list[str]:
-    return ["ensemble", *result.sweep, *result.derived, "measure", *last]
+def _columns(names: Iterable[str], *last: str) -> list[str]:
+    """The header. A swept name that is also one of rdr's columns becomes `swept_NAME`.
+
+    A column that released exports lack gives way instead, as `rdr_NAME`, so that scripts read on.
+    """
+    names, own = list(names), ["ensemble", *last]
+    taken = {*names, *own}
+
+    def apart(name: str, prefix: str) -> str:
+        while name in taken:
+            name = prefix + name
+        return name
+
+    swept = [apart(name, "swept_") if name in own and name not in _ADDED else name for name in names]
+    return ["ensemble", *swept, *(apart(c, "rdr_") if c in names and c in _ADDED else c for c in last)]
+
+
+def _cell_columns(result: Result, *last: str) -> list[str]:
+    return _columns([*result.sweep, *result.derived], "measure", *last)
 
 
 def _places(result: Result) -> Iterator[tuple[int, list[Any]]]:
@@ -64,25 +84,36 @@ def _places(result: Result) -> Iterator[tuple[int, list[Any]]]:
 
 
 def summary(result: Result) -> Table:
-    """`trials` counts a cell's values, and `failed` the trials in which it got none."""
+    """`trials` counts a cell's values, and `failed` the trials in which it got none.
+
+    `theory_kind` is there if some theory is no prediction of the mean, and the yardstick's columns if some
+    cell has a yardstick in place of theory.
+    """
+    ensembles, plain, extra = _ensembles(result), {"exact", "limit", "estimate"}, []
+    each = (theory.of_mean(result, name, e) for e, _ in ensembles for name in result.measures)
+    needs = [({c.kind for c in r.theory.curves} - plain, np.isfinite(r.yardstick).any()) for r in each]
+    extra += ["theory_kind"] * any(loose for loose, _ in needs)
+    extra += ["yardstick", "yardstick_name"] * any(named for _, named in needs)
 
     def rows() -> Iterator[list[Any]]:
-        predicted = {name: theory.of_mean(result, name).values.ravel() for name in result.measures}
-        for ensemble, label in _ensembles(result):
+        for ensemble, label in ensembles:
             tables = {}
             for name in result.measures:
-                means = Means(result, name, ensemble)
+                means, beside = Means(result, name, ensemble), theory.of_mean(result, name, ensemble)
                 interval = means.each()
-                numbers = np.transpose(
-                    [means.point, means.stderr, interval.low, interval.high, predicted[name]]
-                )
-                tables[name] = means.counts.tolist(), numbers, means.failed.tolist()
+                columns = [means.point, means.stderr, interval.low, interval.high, beside.theory.values]
+                named = {"yardstick": beside.yardstick, "yardstick_name": beside.yardstick_names}
+                columns += [beside.theory.kinds if key == "theory_kind" else named[key] for key in extra]
+                tables[name] = [
+                    np.ravel(column).tolist() for column in (means.counts, *columns, means.failed)
+                ]
             for cell, place in _places(result):
-                for name, (counts, numbers, failed) in tables.items():
-                    if counts[cell] or failed[cell]:
-                        yield [label, *place, name, counts[cell], *numbers[cell].tolist(), failed[cell]]
+                for name, table in tables.items():
+                    if table[0][cell] or table[-1][cell]:
+                        yield [label, *place, name, *(column[cell] for column in table)]
 
-    return Table(_columns(result, "trials", "mean", "stderr", "low", "high", "theory", "failed"), rows())
+    columns = _cell_columns(result, "trials", "mean", "stderr", "low", "high", "theory", *extra, "failed")
+    return Table(columns, rows())
 
 
 def _series(result: Result) -> Iterator[tuple[list[Any], Array, Array]]:
@@ -102,12 +133,12 @@ def per_trial(result: Result) -> Table:
         for start, trials, values in _series(result)
         for pair in zip(trials.tolist(), values.tolist(), strict=True)
     )
-    return Table(_columns(result, "trial", "value"), rows)
+    return Table(_cell_columns(result, "trial", "value"), rows)
 
 
 def per_trial_csv(result: Result) -> Iterator[str]:
     """`per_trial(result).csv()`, but quick enough for many millions of rows."""
-    yield _row(_columns(result, "trial", "value"))
+    yield _row(_cell_columns(result, "trial", "value"))
     verdicts = np.array([[f"{t},{value}\n" for t in range(result.capacity)] for value in (0, 1)], object)
     for start, trials, values in _series(result):
         if values.dtype == np.int8:
@@ -118,28 +149,33 @@ def per_trial_csv(result: Result) -> Iterator[str]:
 
 
 def transitions(result: Result) -> Table:
-    """Each 50% point, with its 95% interval, its 10–90% width and its theory."""
+    """Each 50% point, with its 95% interval, its 10–90% width, its theory or yardstick, and a remark."""
     lines = main_lines(result)
     if lines is None:
         raise InputError("the result has no transition: that needs a swept number and a measure of 0 or 1")
-    order = [label for _, label in _ensembles(result)]
+    if rounding := lines.rounding_note():
+        note(rounding)
+    keys = {entry["label"]: entry["key"] for entry in result.config["ensembles"]}
 
     def rows() -> Iterator[list[Any]]:
-        for row in sorted(report.transitions(result), key=lambda row: order.index(row["ensemble"])):
-            point = row["transition"]
+        for row in sorted(transition_rows(result), key=lambda row: keys[row["ensemble"]]):
+            point, width = row["transition"], row["width"]["estimate"]
             numbers = [
                 point["estimate"],
                 point["low"],
                 point["high"],
-                row["width"]["estimate"],
+                width,
                 point["theory"],
+                point["yardstick"],
             ]
             yield [
                 row["ensemble"],
                 *row["at"].values(),
                 lines.along,
-                *(math.nan if n is None else n for n in numbers),
+                *(math.nan if number is None else number for number in numbers),
+                *(point["yardstick_name"] or "", row["failed"], row["remark"]),
             ]
 
     others = [name for name in result.sweep if name != lines.along]
-    return Table(["ensemble", *others, "along", "transition", "low", "high", "width", "theory"], rows())
+    last = ("transition", "low", "high", "width", "theory", "yardstick", "yardstick_name", "failed", "remark")
+    return Table(_columns(others, "along", *last), rows())

@@ -1,7 +1,8 @@
 """What `rdr run` and `rdr check` say about a result, as data and as text."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,53 +10,22 @@ import numpy as np
 
 from rdr_cli.analysis import theory
 from rdr_cli.analysis.claims import INCONCLUSIVE, check_claim, overall
-from rdr_cli.analysis.intervals import Interval, Means
+from rdr_cli.analysis.intervals import Means
 from rdr_cli.analysis.recipe import replay_command
-from rdr_cli.analysis.transitions import main_lines
+from rdr_cli.analysis.rows import HIDDEN, OFF_THE_GRID, beside, numbers, transitions
+from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Claim
 from rdr_cli.store.legacy import failed_by_trial
 from rdr_cli.store.result import Result
 
-_PLACES_SHOWN = 3  # of a grid's lines or cells, in text; JSON and the export have them all
+_WHOLE, _SPREAD = 12, 3  # up to so many lines or cells are all shown; of more, so many for each name
 _FAILURES_SHOWN = 5
 
 
-def _numbers(interval: Interval | None) -> dict[str, float | None]:
-    """JSON has no infinity, so an open end is null."""
-    values = (interval.point, interval.low, interval.high) if interval else (math.nan,) * 3
-    keys = ("estimate", "low", "high")
-    return {
-        key: float(value) if math.isfinite(value) else None for key, value in zip(keys, values, strict=True)
-    }
-
-
-def transitions(result: Result) -> list[dict[str, Any]]:
-    """Each ensemble's 50% point and 10–90% width on each line."""
-    lines = main_lines(result)
-    if lines is None:
-        return []
-    predicted = {name: lines.best(name) for name in ("transition", "width")}
-    rows = []
-    for ensemble, label in enumerate(result.ensembles):
-        if len(result.with_values(ensemble)) < 2:
-            continue
-        estimates = {name: (found.each(), found.side) for name, found in lines.estimates(ensemble).items()}
-        failed = lines.failed(ensemble).tolist()
-        for line, place in enumerate(lines.places()):
-            row: dict[str, Any] = {
-                "ensemble": label,
-                "measure": lines.measure,
-                "along": lines.along,
-                "at": place,
-                "failed": failed[line],
-            }
-            for name, (intervals, side) in estimates.items():
-                row[name] = _numbers(intervals[line]) | ({"estimate": None} if side[line] else {})
-                curve, value = predicted[name].sources[line], float(predicted[name].values[line])
-                row[name] |= {"theory": curve and value, "theory_kind": curve and curve.kind}
-            if math.isfinite(estimates["transition"][0].point[line]) or failed[line]:
-                rows.append(row)
-    return rows
+def notes(result: Result) -> list[str]:
+    """What a reader must know about the result's numbers."""
+    waiting = ["the theory is not computed yet; the run adds it."] * (result.layout["theory_by"] is None)
+    return result.caveat_notes() + waiting
 
 
 def check(result: Result) -> dict[str, Any]:
@@ -71,7 +41,7 @@ def check(result: Result) -> dict[str, Any]:
                 "reason": claim.reason,
                 "verdict": overall([finding.verdict for finding in findings]),
                 "findings": [
-                    {"subject": f.subject, **_numbers(f.interval), "verdict": f.verdict, "remark": f.remark}
+                    {"subject": f.subject, **numbers(f.interval), "verdict": f.verdict, "remark": f.remark}
                     for f in findings
                 ],
             }
@@ -83,6 +53,7 @@ def check(result: Result) -> dict[str, Any]:
         "progress": result.progress(),
         "claims": claims,
         "transitions": transitions(result),
+        "notes": notes(result),
     }
 
 
@@ -112,64 +83,107 @@ def _interval(numbers: dict[str, Any], absent: str = "–") -> str:
     return f"{estimate} [{_number(numbers['low'], '−∞')}, {_number(numbers['high'], '∞')}]"
 
 
-def _spread(count: int) -> list[int]:
-    """A few positions, evenly inside 0..count−1."""
-    if count <= 2 * _PLACES_SHOWN:
-        return list(range(count))
-    return [round(count * step / (_PLACES_SHOWN + 1)) - 1 for step in range(1, _PLACES_SHOWN + 1)]
+def _shown(result: Result, axes: Sequence[str], present: Array) -> tuple[dict[int, list[str]], int]:
+    """Of the `present` places on these axes: those to show, with their values; and how many are distinct.
+
+    A parameter that a place's algorithm does not take is a dash, and makes no row of its own.
+    """
+    shape = [len(result.sweep[axis]) for axis in axes]
+    index = dict(zip(axes, np.unravel_index(present, shape) if axes else (), strict=True))
+    for name, owners in result.layout["owners"].items():
+        for axis, values in owners.items() if name in index else ():
+            index[name] = np.where(np.isin(result.sweep[axis], values)[index[axis]], index[name], -1)
+    keys = np.reshape(list(index.values()), (len(axes), len(present))).T
+    distinct = np.sort(np.unique(keys, axis=0, return_index=True)[1]) if axes else np.arange(len(present))
+    named = keys[distinct][:, [isinstance(result.sweep[axis][0], str) for axis in axes]]
+    groups = np.unique(named, axis=0, return_inverse=True)[1].ravel() if named.size else 0 * distinct
+    count = len(distinct) if len(distinct) <= _WHOLE else _SPREAD
+    chosen = [i for g in _spread(np.unique(groups), _WHOLE) for i in _spread(distinct[groups == g], count)]
+    return {
+        int(present[i]): [
+            str(result.sweep[axis][k]) if k >= 0 else "–" for axis, k in zip(axes, keys[i], strict=True)
+        ]
+        for i in sorted(chosen)
+    }, len(distinct)
 
 
-def transition_table(rows: list[dict[str, Any]]) -> list[str]:
+def _spread(items: Array, count: int) -> Array:
+    """At most that many, evenly inside the array."""
+    return (
+        items if len(items) <= count else items[(len(items) + 1) * np.arange(1, count + 1) // (count + 1) - 1]
+    )
+
+
+def _filled(cells: list[list[str]], optional: Sequence[str]) -> list[str]:
+    """The table, without the optional columns that hold nothing."""
+    columns = [c for c in zip(*cells, strict=True) if c[0] not in optional or set(c[1:]) - {"", "–"}]
+    return table(list(zip(*columns, strict=True)))
+
+
+def _left_out(count: int, total: int, command: str) -> list[str]:
+    return [f"  {count:,} of {total:,} rows are left out; `{command}` has all."] if count else []
+
+
+def transition_table(result: Result, rows: list[dict[str, Any]]) -> list[str]:
     if not rows:
         return []
-    places = [row["at"] for row in rows if row["ensemble"] == rows[0]["ensemble"]]
-    shown = [places[position] for position in _spread(len(places))]
-    cells = [
-        ["ensemble", *places[0], f"50% at {rows[0]['along']}", "theory, same grid", "10–90% width", "theory"]
-    ]
-    cells[0].append("")
-    for row in (row for row in rows if row["at"] in shown):
-        cells.append([row["ensemble"], *map(str, row["at"].values())])
+    along = list(result.sweep).index(rows[0]["along"])
+    lines = np.flatnonzero(result.defined.any(axis=along))
+    shown, distinct = _shown(result, list(rows[0]["at"]), lines)
+    first = [f"50% at {rows[0]['along']}", "theory, same grid", "yardstick"]
+    cells = [["ensemble", *rows[0]["at"], *first, "10–90% width", "theory", "yardstick", ""]]
+    hidden = []
+    for line, row in zip(itertools.cycle(lines.tolist()), rows):
+        remark = "" if row["remark"] in (OFF_THE_GRID, HIDDEN) else row["remark"]
+        if line not in shown:
+            hidden += [remark] if remark else []
+            continue
+        cells.append([row["ensemble"], *shown[line]])
+        absent = "unknown" if row["failed"] else OFF_THE_GRID
         for part in (row["transition"], row["width"]):
-            cells[-1] += [
-                _interval(part, "unknown" if row["failed"] else "off the grid"),
-                _theory(part["theory"], part["theory_kind"]),
-            ]
-        cells[-1].append(_failed(row["failed"]))
-    return table(cells)
+            known = row["transition"]["estimate"] is not None or not remark
+            cells[-1] += [_interval(part, absent if known else "–"), *_references(part)]
+        cells[-1].append("; ".join(filter(None, [_failed(row["failed"]), remark])))
+    total = distinct * len(result.ensembles)
+    rest = _left_out(total - len(cells) + 1, total, "rdr export --transitions")
+    rest += [f"  Of those, {len(hidden):,} have a remark, such as: {hidden[0]}."] if rest and hidden else []
+    rest += [f"  Note: {rows[0]['note']}"] if rows[0]["note"] else []
+    return _filled(cells, ["yardstick", "theory", "theory, same grid"]) + rest
 
 
 def _failed(count: int) -> str:
     return f"{count:,} cell value{'s' * (count > 1)} failed" if count else ""
 
 
-def _theory(value: float | None, kind: str | None) -> str:
-    return f"{value:.4g} ({kind})" if kind else "–"
+def _references(part: dict[str, Any]) -> list[str]:
+    """The theory and the yardstick. No law is exact for another map than its own."""
+    kind = part["theory_kind"]
+    kind = f"exact for {part['theory_of']}" if kind == "exact" and part["theory_of"] else kind
+    pairs = (part["theory"], kind), (part["yardstick"], part["yardstick_name"])
+    return [f"{value:.4g} ({name})" if name else "–" for value, name in pairs]
 
 
 def _mean_table(result: Result) -> list[str]:
     """The first measure, or its bound, in a few cells."""
-    first = result.measure()
+    first, total = result.measure(), 0
     related = [m.name for m in result.reports.values() if first.name in (m.name, m.stands_for)]
-    cells = [["ensemble", *result.sweep, "measure", "mean", "theory", ""]]
-    for ensemble, label in enumerate(result.ensembles):
-        for name in related:
-            sample, predicted = Means(result, name, ensemble), theory.of_mean(result, name)
-            means, defined = sample.each(), np.flatnonzero(sample.counts + sample.failed)
-            for cell in defined[_spread(len(defined))]:
-                curve, place = predicted.sources.flat[cell], map(str, result.place(cell).values())
-                known = _theory(predicted.values.item(cell), curve and curve.kind)
-                cells.append(
-                    [
-                        label,
-                        *place,
-                        name,
-                        _interval(_numbers(means[cell])),
-                        known,
-                        _failed(sample.failed.item(cell)),
-                    ]
-                )
-    return table(cells) if len(cells) > 1 else []
+    cells = [["ensemble", *result.sweep, "measure", "mean", "theory", "yardstick", ""]]
+    for (ensemble, label), name in itertools.product(enumerate(result.ensembles), related):
+        sample, reference = Means(result, name, ensemble), theory.of_mean(result, name, ensemble)
+        means, defined = sample.each(), np.flatnonzero(sample.counts + sample.failed)
+        shown, distinct = _shown(result, list(result.sweep), defined)
+        total += distinct
+        for cell, place in shown.items():
+            known = _references(beside(result, reference, cell, ensemble))
+            failed = _failed(sample.failed.item(cell))
+            cells.append([label, *place, name, _interval(numbers(means[cell])), *known, failed])
+    if len(cells) == 1:
+        return []
+    others = ", ".join(name for name in result.measures if name not in related)
+    rest = _left_out(total - len(cells) + 1, total, "rdr export")
+    return (
+        _filled(cells, ["theory", "yardstick"]) + rest + [f"  `rdr export` also has {others}."] * bool(others)
+    )
 
 
 def failure_lines(result: Result, path: Path | None = None, **known: Sequence[str]) -> list[str]:
@@ -192,12 +206,13 @@ def summary(result: Result) -> list[str]:
     """A few numbers beside their theory, with 95% intervals."""
     rows = transitions(result) if result.measure().binary else []
     crossed = any(row["transition"]["estimate"] is not None for row in rows)
-    return transition_table(rows) if crossed else _mean_table(result)
+    return transition_table(result, rows) if crossed else _mean_table(result)
 
 
-def check_lines(report: dict[str, Any]) -> list[str]:
-    lines = transition_table(report["transitions"])
-    for claim in report["claims"]:
+def claim_lines(claims: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The claims of a `check`, as text."""
+    lines = []
+    for claim in claims:
         tolerance = f"tolerance {claim['tolerance']:g}" + (" (relative)" if claim["relative"] else "")
         lines.append(f"  {claim['verdict'].upper()}: {claim['statement']}")
         rows = [[f["subject"], _interval(f), tolerance, f["verdict"], f["remark"]] for f in claim["findings"]]

@@ -1,13 +1,20 @@
-"""The one rule that picks a cell's theory among a result's curves, and says which curve it is."""
+"""The one rule that picks a cell's theory among a result's curves, and says which curve it is.
 
-from collections.abc import Mapping
+A curve is a cell's theory only if it predicts that cell. Any other is a yardstick, and has a name: "ℓ1" for
+the ℓ1 threshold beside another algorithm, or "Gaussian" beside a map that Gaussian theory does not cover.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from rdr_cli.core.arrays import Array
+from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.records import Curve
 from rdr_cli.store.result import Result
+from rdr_cli.theory.universality import in_universality_class, is_gaussian
+
+GAUSSIAN = "Gaussian"
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,59 @@ def curves_of(result: Result, measure: str | None = None) -> dict[Curve, Array]:
     }
 
 
-def of_mean(result: Result, measure: str | None = None) -> Prediction:
-    """The theory of a measure's mean in each cell, [*grid]."""
-    return best(curves_of(result, measure), result.shape)
+def borrowed(result: Result, curve: Curve, ensemble: int) -> bool:
+    """Whether the curve is one of Gaussian maps, and the ensemble is another."""
+    if not result.layout["random"] or "problem sha256" in result.meta["identity"]:  # a plug-in's own theory
+        return False
+    if curve.kind in ("bound", "scaling", "printed") and GAUSSIAN not in curve.label:
+        return False
+    return not is_gaussian(*_law(result, ensemble))
+
+
+def _law(result: Result, ensemble: int) -> tuple[str, Cell]:
+    """An ensemble's name and parameters. A plug-in may take a built-in's name, so it is given none."""
+    entry = result.entries[ensemble]
+    built_in = entry["key"].split(" revision ")[0].endswith("}")  # a plug-in's key ends with its hash
+    return entry["name"] if built_in else "", entry["params"]
+
+
+def yardstick_name(result: Result, curve: Curve, ensemble: int | None) -> str:
+    """Empty if the curve predicts the ensemble's cells. None stands for a Gaussian map."""
+    if curve.yardstick or ensemble is None or not borrowed(result, curve, ensemble):
+        return curve.yardstick
+    return "" if result.layout["universal"] and in_universality_class(*_law(result, ensemble)) else GAUSSIAN
+
+
+def title(result: Result, curve: Curve, ensembles: Iterable[int]) -> str:
+    """What a legend calls the curve, beside these ensembles."""
+    if GAUSSIAN not in curve.label and any(yardstick_name(result, curve, e) == GAUSSIAN for e in ensembles):
+        return f"{curve.label} ({GAUSSIAN} {curve.kind})"
+    return curve.title
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What stands beside one ensemble in each cell or line: its theory, or else a yardstick."""
+
+    theory: Prediction
+    yardstick: Array  # NaN where there is theory, or nothing at all
+    yardstick_names: Array  # empty there
+
+
+def reference(
+    result: Result, curves: Mapping[Curve, Array], shape: tuple[int, ...], ensemble: int | None
+) -> Reference:
+    """Sort the curves into the ensemble's theory and its yardsticks."""
+    names = {curve: yardstick_name(result, curve, ensemble) for curve in curves}
+    own = best({curve: values for curve, values in curves.items() if not names[curve]}, shape)
+    values, named = np.full(shape, np.nan), np.full(shape, "", object)
+    for name in filter(None, dict.fromkeys(names.values())):
+        found = best({curve: each for curve, each in curves.items() if names[curve] == name}, shape).values
+        gaps = np.isnan(own.values) & np.isnan(values) & ~np.isnan(found)
+        values[gaps], named[gaps] = found[gaps], name
+    return Reference(own, values, named)
+
+
+def of_mean(result: Result, measure: str | None = None, ensemble: int | None = None) -> Reference:
+    """The reference for a measure's mean in each cell, [*grid]."""
+    return reference(result, curves_of(result, measure), result.shape, ensemble)

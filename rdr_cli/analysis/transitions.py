@@ -2,18 +2,21 @@
 
 Intervals come from resampling whole trials, so they hold however a trial's cells are correlated.
 They also span every curve that could pass through the grid's points, and every way that
-the failed cells could have gone.
+the failed cells could have gone. Where a probability turns back, only its first crossing counts.
 """
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import ALPHA, Interval, Known, Means, student
+from rdr_cli.analysis.relapses import first_fall
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Curve
 from rdr_cli.store.result import Result
@@ -21,7 +24,7 @@ from rdr_cli.store.result import Result
 RESAMPLES = 400  # they give a standard error, to about 4%
 _RESAMPLED_AT_ONCE = 2_000_000  # probabilities, to bound memory
 _LEVELS = {"transition": (0.5,), "width": (0.1, 0.9)}
-_RELAPSE = 0.5  # a probability that falls back by this much has no single transition
+_THEORY_TRIALS = 100  # a rise in a curve counts if this many trials would show it; rounded grids make ripples
 _TINY = 1e-300  # keeps a logarithm finite
 _FLAT = 1e-9  # a curve that rests on the level crosses it in the middle of the rest
 _TAIL = 1.96  # standard errors to a normal law's quantile at ALPHA/2
@@ -95,6 +98,7 @@ class Lines:
         self.rising = self._direction() > 0
         positions, self.rounding = self._positions()
         self.uphill = positions[..., :: 1 if self.rising else -1]
+        self.predictions = cache(self._predictions)
 
     def _positions(self) -> tuple[Array, Any]:
         """Where each cell stands on its line, and how far rounding may have moved it.
@@ -119,7 +123,8 @@ class Lines:
         if declared := self.result.layout["monotone"].get(self.along):
             return declared
         curves = [self.result.mean(self.measure, e) for e in range(len(self.result.ensembles))]
-        lines = self.arrange(np.array([*curves, theory.of_mean(self.result, self.measure).values]))
+        predicted = theory.best(theory.curves_of(self.result, self.measure), self.result.shape)
+        lines = self.arrange(np.array([*curves, predicted.values]))
         known = np.isfinite(lines)
         first = np.take_along_axis(lines, known.argmax(axis=-1, keepdims=True), -1)
         middle = (known @ self.grid / np.maximum(known.sum(axis=-1), 1))[..., None]
@@ -135,13 +140,18 @@ class Lines:
         others = {name: values for name, values in self.result.sweep.items() if name != self.along}
         return [dict(zip(others, values, strict=True)) for values in itertools.product(*others.values())]
 
-    def _curves(self, values: Array, strict: bool = True) -> _Curves:
-        """The lines, all rising. If `strict`, one whose probability falls back is left undefined."""
-        lines = self.arrange(values)[..., :: 1 if self.rising else -1]
-        if strict and self.along not in self.result.layout["monotone"]:
-            relapsed = (np.fmax.accumulate(lines, axis=-1) - lines > _RELAPSE).any(axis=-1, keepdims=True)
-            lines = np.where(relapsed, np.nan, lines)
-        return _Curves(lines, self.uphill)
+    def _first_falls(self, chances: Array, trials: Any) -> Array:
+        """The cells that locate each line's transition, [line, position]."""
+        lines, order = self.arrange(chances), np.s_[:: -1 if self.rising else 1]
+        if self.along in self.result.layout["monotone"]:
+            return np.ones(lines.shape, bool)
+        counts = self.arrange(np.broadcast_to(trials, chances.shape))
+        return np.array([first_fall(p[order], n[order])[order] for p, n in zip(lines, counts, strict=True)])
+
+    def _curves(self, values: Array, kept: Array | bool = True) -> _Curves:
+        """The `kept` cells of the lines, all rising."""
+        lines = self.arrange(values) if np.all(kept) else np.where(kept, self.arrange(values), np.nan)
+        return _Curves(lines[..., :: 1 if self.rising else -1], self.uphill)
 
     def _locate(self, versions: Sequence[_Curves], levels: tuple[float, ...]) -> tuple[Array, Array]:
         """The crossing of one level or the distance between two, and the side where the grid cuts it off.
@@ -160,19 +170,20 @@ class Lines:
         span = span + len(levels) * self.rounding * np.reshape([0, -1, 1], (3,) + (1,) * (span.ndim - 1))
         return np.where(versions[0].last[..., 0] > 0, span, np.nan), side
 
-    def predictions(self, quantity: str) -> dict[Curve, Array]:
+    def _predictions(self, quantity: str) -> dict[Curve, Array]:
         """Each curve's transition or width on each line, best first; NaN where it is off the grid."""
         found = {}
         for curve, values in sorted(self.result.curves.items(), key=lambda item: item[0].measure is None):
             if curve.measure == self.measure or (curve.measure is None and quantity == "transition"):
                 levels = _LEVELS[quantity] if curve.measure else (0.0,)
-                span, (side,) = self._locate([self._curves(values, curve.measure is not None)], levels)
+                kept = self._first_falls(values, _THEORY_TRIALS) if curve.measure else True
+                span, (side,) = self._locate([self._curves(values, kept)], levels)
                 found[curve] = np.where(side == 0, span[0], np.nan)
         return {curve: points for curve, points in found.items() if np.isfinite(points).any()}
 
-    def best(self, quantity: str) -> theory.Prediction:
-        """The theory of each line."""
-        return theory.best(self.predictions(quantity), (len(self.places()),))
+    def reference(self, quantity: str, ensemble: int) -> theory.Reference:
+        """The ensemble's theory on each line, or else a yardstick."""
+        return theory.reference(self.result, self.predictions(quantity), (len(self.places()),), ensemble)
 
     def failed(self, ensemble: int) -> Array:
         """The number of failed values on each line."""
@@ -183,9 +194,10 @@ class Lines:
     def estimates(self, ensemble: int) -> dict[str, "Crossings"]:
         """The ensemble's transition and width. It needs two trials."""
         means, shape = Means(self.result, self.measure, ensemble), self.result.shape
+        kept = self._first_falls(means.point.reshape(shape), means.counts.reshape(shape))
         located: dict[str, list[tuple[Array, Array]]] = {name: [] for name in _LEVELS}
         for versions in _resamples(means):
-            curves = [self._curves(each.reshape(-1, *shape), strict=False) for each in versions]
+            curves = [self._curves(each.reshape(-1, *shape), kept) for each in versions]
             for name, levels in _LEVELS.items():
                 located[name].append(self._locate(curves, levels))
         successes = np.rint(np.nan_to_num(means.point) * means.counts)
@@ -193,7 +205,7 @@ class Lines:
             means.point,
             *(_extremes(successes, means.counts, means.failed) if means.failures else []),
         ]
-        curves = [self._curves(each.reshape(shape), strict=each is means.point) for each in observed]
+        curves = [self._curves(each.reshape(shape), kept) for each in observed]
         tried = means.counts + means.failed  # the extremes, which give the limits, count both
         fewest = self.arrange(np.where(tried > 0, tried, means.trials).reshape(shape)).min(axis=-1)
         found = {}
@@ -205,6 +217,42 @@ class Lines:
             floor = 0.0 if name == "width" else -np.inf
             found[name] = Crossings(span, spans, side[0], cut | (fewest < 2), informative, floor)
         return found
+
+    def remarks(self, ensemble: int) -> list[str]:
+        """For each line, what a reader must know about its transition, such as why there is none."""
+        result, measure = self.result, self.measure
+        if len(result.with_values(ensemble)) < 2:
+            return ["fewer than two trials are done"] * len(self.places())
+        means = Means(result, measure, ensemble)
+        chances, counts = (each.reshape(result.shape) for each in (means.point, means.counts))
+        found = []
+        for line, kept in zip(self.arrange(chances), self._first_falls(chances, counts), strict=True):
+            used = self.grid[np.isfinite(line) & kept]
+            if np.isfinite(line).sum() < 2:
+                found.append("fewer than two cells have a value")
+            elif len(used) < 2:
+                way = "falls" if self.rising else "rises"
+                found.append(f"{measure} {way} with {self.along} here, unlike the rest")
+            elif kept.all():
+                found.append("")
+            else:
+                falls = not kept[-1 if self.rising else 0]  # before the crossing, from where it is high
+                turn = "falls again" if falls and kept[0 if self.rising else -1] else "rises again"
+                found.append(f"{measure} {turn}, so only {self.along} {used[0]:g} to {used[-1]:g} is used")
+        return found
+
+    def rounding_note(self) -> str:
+        """Which value of a variable a transition means, if a formula rounds it to one side."""
+        formulas = {name: str(self.result.config["params"][name]) for name in self.result.derived}
+        for name, text in formulas.items():
+            if (way := re.search(r"\b(floor|ceil)\b", text)) and re.search(rf"\b{self.along}\b", text):
+                side = "lower" if way[1] == "floor" else "higher"
+                return (
+                    f"transitions are in {self.along} as it is swept, before {name} = {text} rounds it. "
+                    f"In the {self.along} that {name} stands for, they are {side} by about half a step of "
+                    f"{name}. Without `{way[1]}`, rdr rounds to the nearest, and the two agree."
+                )
+        return ""
 
 
 def _extremes(successes: Array, counts: Array, failed: Array) -> list[Array]:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from rdr_cli.analysis.theory import Reference
+
 
 class Result(stored.Result):
     """Every trial of an experiment, with its config and theory.
@@ -24,17 +26,21 @@ class Result(stored.Result):
     def of(cls, result: stored.Result) -> "Result":
         return cls(**{field.name: getattr(result, field.name) for field in fields(result)})
 
-    def theory(self, measure: str | None = None) -> Array:
-        """The best prediction of the measure's mean in each cell, [*grid]; NaN where there is none."""
-        from rdr_cli.analysis.theory import of_mean
+    def theory(self, measure: str | None = None, ensemble: str | int | None = None) -> Array:
+        """The best prediction of the measure's mean in each cell, [*grid]; NaN where there is none.
 
-        return of_mean(self, measure).values
+        With no `ensemble`, it is that of a Gaussian map. An ensemble that it does not cover has none.
+        """
+        return self._reference(measure, ensemble).theory.values
 
-    def theory_kind(self, measure: str | None = None) -> Array:
+    def theory_kind(self, measure: str | None = None, ensemble: str | int | None = None) -> Array:
         """What each value of `theory` is, [*grid]: "exact", "limit", "estimate", "bound", "guide" or ""."""
+        return self._reference(measure, ensemble).theory.kinds
+
+    def _reference(self, measure: str | None, ensemble: str | int | None) -> "Reference":
         from rdr_cli.analysis.theory import of_mean
 
-        return of_mean(self, measure).kinds
+        return of_mean(self, measure, None if ensemble is None else self.position(ensemble))
 
     def to_frame(self, per_trial: bool = False) -> "DataFrame":
         """The table of `rdr export`."""

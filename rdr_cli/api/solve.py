@@ -1,29 +1,34 @@
 """One problem on the user's own matrix."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy
 
+from rdr_cli.api.entries import as_meant, at_mean_square_one, without_small_entries
 from rdr_cli.catalog import catalog, read_plugins
 from rdr_cli.core.arrays import Array, Size
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.instance import Instance, Workspace
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.core.maps import as_map
+from rdr_cli.core.maps import LinearMap, as_map
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import Assignment, Parameter, count, read_assignments, with_defaults
+from rdr_cli.core.records import Answer
 from rdr_cli.core.trial import Trial
 from rdr_cli.plugins import blaming
 from rdr_cli.problems.base import Problem, SetProblem
+from rdr_cli.problems.caveats import mean_square, scale_caveat
 from rdr_cli.readers.data_file import DataFile
 from rdr_cli.readers.matrix import real_matrix
 from rdr_cli.sets.base import Set
 
 _ROUND_OFF = 1e-8  # of a signal's largest entry: what a solver that computed it leaves in place of zero
 _TOLERANCE = Parameter("signal_tolerance", float, low=0, below=1)
+_MATRIX_TOLERANCE = replace(_TOLERANCE, name="matrix_tolerance")
 _ORDER = Parameter("order", str, choices=("c", "f"))
 _SOLVER = Parameter("solver", str, choices=("fast", "cvxpy"))
 
@@ -35,6 +40,8 @@ def solve(
     set: str | None = None,
     signal: Any = None,
     signal_tolerance: float | None = None,
+    matrix_tolerance: float | None = None,
+    scale_matrix: bool = False,
     order: str | None = None,
     solver: str = "fast",
     seed: int = 0,
@@ -44,13 +51,14 @@ def solve(
     """What `rdr solve --json` prints: a key for each measure, then the evidence.
 
     The matrix is a file or a `LinearOperator`. An array, a SciPy sparse array or a DataFrame may stand for
-    any file: the matrix, the signal, or a parameter's.
+    any file: the matrix, the signal, or a parameter's. Entries up to `signal_tolerance` or `matrix_tolerance`
+    times the largest are taken as zero, and `scale_matrix` brings the entries to mean square 1.
 
     >>> solve("embedding", [[1, 0, 0.4], [0, 1, 0.4]], set="l1_descent_cone", signal=[2, 1, 0])["success"]
     True
     """
-    assignments = list(params.items())
-    return answer(problem, set, matrix, signal, assignments, signal_tolerance, order, solver, seed, plugins)
+    reading = (signal_tolerance, matrix_tolerance, scale_matrix, order)
+    return answer(problem, set, matrix, signal, list(params.items()), *reading, solver, seed, plugins)
 
 
 def answer(
@@ -60,6 +68,8 @@ def answer(
     signal: Any,
     assignments: Sequence[Assignment],
     signal_tolerance: float | None,
+    matrix_tolerance: float | None,
+    scale_matrix: bool,
     order: str | None,
     solver: str,
     seed: int,
@@ -87,18 +97,43 @@ def answer(
         if problem.needs_entries(cell):
             check_matrix_size(*linear.shape, f"{problem.name} needs a dense matrix, which")
         problem.check(cell)
-        trial = Trial(("solve", seed), Workspace(linear, solver))
-        values, evidence = measured(problem, problem.from_arrays(cell, trial, signal))
-        return values | {name: np.asarray(value).tolist() for name, value in evidence.items()}
+
+        def decide(matrix: LinearMap) -> Answer:
+            instance = problem.from_arrays(
+                cell, Trial(("solve", seed), Workspace(matrix, solver, read=True)), signal
+            )
+            found = _checked(problem, instance)
+            remedy = "--scale-matrix brings it to 1"
+            scale = problem.depends_on_scale(cell) and scale_caveat(
+                problem, cell, mean_square(instance.map), remedy
+            )
+            return replace(found, caveats=(*found.caveats, scale)) if scale else found
+
+        if matrix_tolerance is not None:
+            linear = without_small_entries(linear, _MATRIX_TOLERANCE.read(str(matrix_tolerance)))
+        linear = at_mean_square_one(linear) if scale_matrix else linear
+        verdicts = matrix_tolerance is None and any(measure.binary for measure in problem.reported(cell))
+        found = _told(as_meant(linear, decide) if verdicts else decide(linear))
+        return found.values | {name: np.asarray(value).tolist() for name, value in found.evidence.items()}
 
 
 def measured(problem: Problem, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The instance's measures, as bools and floats, and their evidence."""
+    """The instance's measures, as bools and floats, and their evidence. Its caveats become notes."""
+    found = _told(_checked(problem, instance))
+    return found.values, found.evidence
+
+
+def _checked(problem: Problem, instance: Instance) -> Answer:
     found, measures = problem.measure(instance), problem.reported(instance.cell)
     found.check(measures)
     binary = {measure.name for measure in measures if measure.binary}
-    values = {name: bool(value) if name in binary else float(value) for name, value in found.values.items()}
-    return values, found.evidence
+    return replace(found, values={k: bool(v) if k in binary else float(v) for k, v in found.values.items()})
+
+
+def _told(found: Answer) -> Answer:
+    for caveat in found.caveats:
+        note(caveat)
+    return found
 
 
 def _numbers(given: Any, what: str) -> Any:
@@ -112,7 +147,7 @@ def _numbers(given: Any, what: str) -> Any:
 
 def _reconcile(problem: Problem, given: dict[str, Any], implied: dict[str, Any]) -> None:
     for parameter in problem.parameters:
-        if (name := parameter.name) in implied:
+        if (name := parameter.name) in implied and not (name in given and name in problem.budgets):
             if given.setdefault(name, implied[name]) != implied[name]:
                 raise InputError(f"the data make {name} {implied[name]}, but it is given as {given[name]}")
             try:

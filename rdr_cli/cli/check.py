@@ -27,11 +27,9 @@ def check(ctx: click.Context, paths: tuple[Path, ...], as_json: bool) -> None:
         reports.append({"file": str(path)} | report.check(result))
         if not as_json:
             heading = f"{path}: {reports[-1]['verdict']} ({result.progress()})"
-            click.echo(
-                "\n".join(
-                    [heading, *report.check_lines(reports[-1]), *report.failure_lines(result, path), ""]
-                )
-            )
+            lines = [heading, *report.transition_table(result, reports[-1]["transitions"])]
+            lines += report.claim_lines(reports[-1]["claims"]) + report.failure_lines(result, path)
+            click.echo("\n".join([*lines, *(f"  Note: {text}" for text in reports[-1]["notes"]), ""]))
     verdict = claims.overall(
         [each["verdict"] for each in reports] + [claims.INCONCLUSIVE] * len(results.unreadable)
     )

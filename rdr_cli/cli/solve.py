@@ -43,6 +43,13 @@ _ENTRIES_SHOWN = 64
     help="Take entries up to T times the signal's largest as zero.",
 )
 @click.option(
+    "--matrix-tolerance",
+    type=float,
+    metavar="T",
+    help="The same for the matrix.  [default: only what rounding left in a transform]",
+)
+@click.option("--scale-matrix", is_flag=True, help="Scale the matrix's entries to mean square 1.")
+@click.option(
     "--order",
     type=click.Choice(["C", "F"], case_sensitive=False),
     metavar="C|F",

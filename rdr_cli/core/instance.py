@@ -20,6 +20,7 @@ class Workspace:
     map: LinearMap  # all the rows; a cell sees the first few
     solver: str = "fast"
     nested: bool = False  # whether cells see different numbers of its rows
+    read: bool = False  # whether a person reads each answer, and so is told of each tie
     _kept: dict[Hashable, Any] = field(default_factory=dict)
 
     def keep(self, name: Hashable, make: Callable[[], T]) -> T:
@@ -61,4 +62,4 @@ class Instance:
 
     def alone(self) -> "Instance":
         """The same instance, sharing no work with other cells. Its answer then comes with full evidence."""
-        return replace(self, workspace=Workspace(self.map, self.solver))
+        return replace(self, workspace=Workspace(self.map, self.solver, read=True))

@@ -45,6 +45,7 @@ class Curve:
     kind: Kind
     measure: str | None = None
     side: Literal["upper", "lower"] = "upper"  # of a bound
+    yardstick: str = ""  # what it is about, such as "ℓ1", if that is not the cell that it stands beside
 
     @property
     def title(self) -> str:
@@ -61,12 +62,13 @@ class Answer:
 
     values: dict[str, float]
     evidence: dict[str, Any] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()  # what the user must be told; they hold no number of this one trial
 
     def check(self, measures: Sequence[Measure]) -> None:
         """Nothing but a finite number, or a 0 or 1 where one is promised, becomes an outcome."""
+        if self.values.keys() != {measure.name for measure in measures}:
+            raise RdrError(f"expected the measures {[m.name for m in measures]}, not {list(self.values)}")
         for measure in measures:
-            if len(self.values) != len(measures) or measure.name not in self.values:
-                raise RdrError(f"expected the measures {[m.name for m in measures]}, not {list(self.values)}")
             value = float(self.values[measure.name])
             if not (value in (0, 1) if measure.binary else math.isfinite(value)):
                 raise RdrError(f"{measure.name} came out as {value}")

@@ -52,3 +52,8 @@ DOUBTFUL = 1e-11
 
 # Dual entries this close to their bound mark the columns that an optimal fit may use.
 ACTIVE = 1e-6
+
+# An interior-point method finds a degenerate solution only to about the square root of its gap. So a length
+# or a sine that comes from one is taken for 0 below DEGENERATE, and for positive above DISTINCT.
+DEGENERATE = 1e-3
+DISTINCT = 1e-2

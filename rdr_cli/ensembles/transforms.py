@@ -11,6 +11,7 @@ import scipy
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.maps import LinearMap, padded
+from rdr_cli.core.tolerances import ROUNDING
 
 _HADAMARD_BLOCK = 32  # a product with a block this small is faster than its five butterfly passes
 
@@ -37,6 +38,14 @@ class Transform(LinearMap):
     @abstractmethod
     def entry(self, row: Array, column: Array) -> Array:
         """By formula, so that the ties of a discrete matrix stay exact."""
+
+    @abstractmethod
+    def column_squares(self, rows: Array) -> Array:
+        """In each column, the sum of the squared entries of the rows that `rows` marks with 1."""
+
+    def column_norms(self) -> Array:
+        squares = self.column_squares(np.bincount(self.chosen, minlength=self.size))[: self.shape[1]]
+        return np.sqrt(squares * (squares > ROUNDING * squares.max()))
 
     def apply(self, vectors: Array) -> Array:
         vectors = self._signed(vectors)
@@ -67,6 +76,9 @@ class Identity(Transform):
     def entry(self, row: Array, column: Array) -> Array:
         return math.sqrt(self.size) * (row == column)
 
+    def column_squares(self, rows: Array) -> Array:
+        return float(self.size) * rows
+
 
 class Cosine(Transform):
     """The DCT-II."""
@@ -80,6 +92,11 @@ class Cosine(Transform):
     def entry(self, row: Array, column: Array) -> Array:
         cosines = np.cos(np.pi * (row * (2 * column + 1) % (4 * self.size)) / (2 * self.size))
         return np.where(row == 0, 1.0, np.sqrt(2)) * cosines
+
+    def column_squares(self, rows: Array) -> Array:
+        """2cos²θ is 1 + cos 2θ, and those cosines sum to a Fourier transform. Row 0 has none."""
+        twisted = rows * np.exp(1j * np.pi * np.arange(self.size) / self.size)
+        return rows.sum() - rows[0] + scipy.fft.ifft(twisted, norm="forward").real
 
 
 class Hadamard(Transform):
@@ -96,6 +113,9 @@ class Hadamard(Transform):
 
     def entry(self, row: Array, column: Array) -> Array:
         return np.where(np.bitwise_count(row & column) % 2, -1.0, 1.0)
+
+    def column_squares(self, rows: Array) -> Array:
+        return np.full(self.size, float(rows.sum()))
 
 
 @cache
@@ -125,3 +145,6 @@ class Circulant(Transform):
 
     def entry(self, row: Array, column: Array) -> Array:
         return self.top[(column - row) % self.size]
+
+    def column_squares(self, rows: Array) -> Array:
+        return self._filtered(rows.astype(float), np.fft.rfft(self.top**2))

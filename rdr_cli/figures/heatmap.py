@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import proportion
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Measure
+from rdr_cli.figures.marks import curve_title
 from rdr_cli.figures.scales import apply_options, swept_axis
 from rdr_cli.figures.sheet import Sheet
 from rdr_cli.figures.style import colour_map, stroke
@@ -17,6 +19,7 @@ from rdr_cli.figures.traces import Trace, split
 
 _HALF, _FLANK = "#D7301F", "#7F0000"  # the measured 50% line, and the other levels
 _FLANKS: list[Any] = [(0, (1, 1)), (0, (4, 1, 1, 1)), (0, (2.5, 1)), (0, (6, 1, 1, 1, 1, 1))]
+_CONTOURS = 3  # at most, of a real measure and of its theory
 
 
 def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
@@ -113,7 +116,7 @@ def _draw_lines(
         if (values < level).any() and (values > level).any():
             found = axes.contour(trace.grid(x), trace.grid(y), values, [level])
             for points in map(np.asarray, found.allsegs[0]):
-                if level:  # of a probability; a threshold's values do not level off
+                if level and measure.binary:  # only a probability levels off
                     points = _resolved(points, values, trace.grid(x), trace.grid(y))
                 axes.plot(*points.T, scalex=False, scaley=False, **style)
             found.remove()
@@ -131,10 +134,22 @@ def _draw_lines(
         return
     thin: dict[str, Any] = {"color": "black", "linewidth": stroke(0.5)}
     thresholds = {curve: values for curve, values in trace.result.curves.items() if curve.measure is None}
-    predicted = theory.of_mean(trace.result, measure.name)
-    for curve in predicted.curves[:1] if measure.binary else ():
-        if curve.kind == "exact" or not thresholds:  # any other says no more than its threshold
-            plane, dashes = _plane(trace, trace.result.curves[curve], x, y), (0, (4, 4))
-            contour(plane, 0.5, sheet.theory_keys, f"50%, {curve.title}", linestyle=dashes, **thin)
+    predicted = theory.best(theory.curves_of(trace.result, measure.name), trace.result.shape)
+    for curve in predicted.curves[:1]:
+        plane, title = _plane(trace, trace.result.curves[curve], x, y), curve_title(sheet, curve)
+        dashed = {"linestyle": (0, (4, 4)), **thin}
+        if measure.binary:
+            if curve.kind == "exact" or not thresholds:  # any other says no more than its threshold
+                contour(plane, 0.5, sheet.theory_keys, f"50%, {title}", **dashed)
+        elif not thresholds and np.isfinite(means).any():
+            low, high = np.nanmin(means), np.nanmax(means)
+            heights = [h for h in MaxNLocator(_CONTOURS + 1).tick_values(low, high) if low < h < high]
+            named = ", ".join(f"{height:g}" for height in heights)
+            for height in heights:
+                contour(
+                    means, height, sheet.keys, f"Measured, at {named}", color=_HALF, linewidth=stroke(1.2)
+                )
+                contour(plane, height, sheet.theory_keys, f"{title}, at {named}", **dashed)
     for curve, values in thresholds.items():
-        contour(_plane(trace, values, x, y), 0.0, sheet.theory_keys, curve.title, linestyle="-", **thin)
+        plane, title = _plane(trace, values, x, y), curve_title(sheet, curve)
+        contour(plane, 0.0, sheet.theory_keys, title, linestyle="-", **thin)

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
 from rdr_cli.analysis.intervals import Interval
+from rdr_cli.analysis.theory import title
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Curve
 from rdr_cli.figures.sheet import Sheet
@@ -146,6 +147,12 @@ def with_open_ends(sheet: Sheet, values: Interval) -> Interval:
     return Interval(values.point, *ends)
 
 
+def curve_title(sheet: Sheet, curve: Curve) -> str:
+    """One for the whole figure, which says "Gaussian" if any of its ensembles needs that."""
+    having = [result for result in sheet.results if curve in result.curves]
+    return max((title(result, curve, sheet.ensembles(result)) for result in having), key=len)
+
+
 def styled(
     sheet: Sheet, theory: Predictions, x: str | None = None
 ) -> Iterator[tuple[list[Trace], Array, dict[str, Any]]]:
@@ -164,7 +171,7 @@ def styled(
         sheet.notes.append("Theory has the colour of its data")
     for curve, versions in found.items():
         style = curve_style(curve, sheet.rank(curve, solid=not coloured))
-        sheet.theory_keys[curve.title] = Line2D([], [], **style)
+        sheet.theory_keys[curve_title(sheet, curve)] = Line2D([], [], **style)
         for traces in versions.values():
             own = (
                 {"color": ink(0.3, traces[0].style.colour)} if coloured and len(traces) < len(theory) else {}

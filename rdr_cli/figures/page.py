@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from rdr_cli.analysis.recipe import commands_of, config_of
-from rdr_cli.analysis.report import check, check_lines, failure_lines, summary
+from rdr_cli.analysis.report import check, claim_lines, failure_lines, notes, summary
 from rdr_cli.core.errors import RdrError
 from rdr_cli.figures.draw import draw
 from rdr_cli.store.result import Result
@@ -49,7 +49,7 @@ def fragment(result: Result) -> str:
             f'<img alt="{escape(_title(result))}" width="{width}" style="max-width: 100%" '
             f'src="data:image/png;base64,{data}">'
         )
-    numbers = summary(result) + failure_lines(result)
+    numbers = summary(result) + failure_lines(result) + [f"  Note: {text}" for text in notes(result)]
     heading = _tag("p", f"{_subject(result)}; {result.progress()}")
     return f"<div>{heading}\n{picture}\n{_block(numbers) if numbers else ''}</div>"
 
@@ -92,7 +92,7 @@ def page(sections: Sequence[tuple[str, str]], unreadable: Iterable[str] = ()) ->
 
 def _claim(report: Mapping[str, Any], claim: Mapping[str, Any]) -> str:
     """The verdict and statement. The numbers fold away where it passed."""
-    findings = check_lines({**report, "transitions": [], "claims": [claim]})[1:]
+    findings = claim_lines([claim])[1:]
     line = f"<summary>{_verdict(claim['verdict'])} {escape(claim['statement'])}</summary>"
     opened = "" if claim["verdict"] == "pass" else " open"
     return f"<details{opened}>{line}{_block(findings)}{_tag('p', claim['reason'])}</details>"

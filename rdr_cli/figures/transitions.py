@@ -30,7 +30,7 @@ class _Transitions:
     def __init__(self, lines: Mapping[Result, Lines]) -> None:
         self.lines = lines
         self._estimates = cache(lambda result, ensemble: lines[result].estimates(ensemble))
-        self._predictions = cache(lambda result, quantity: lines[result].predictions(quantity))
+        self._remarks = cache(lambda result, ensemble: lines[result].remarks(ensemble))
 
     def chosen(self, trace: Trace) -> Array:
         """The numbers of the trace's lines."""
@@ -52,11 +52,17 @@ class _Transitions:
             measured[trace] = values[chosen], np.where(unknown, 0, crossings.side)[chosen]
         return measured
 
+    def note_relapses(self, sheet: Sheet, traces: Sequence[Trace]) -> None:
+        for trace in traces:
+            remarks = np.array(self._remarks(trace.result, trace.ensemble))[self.chosen(trace)]
+            if any(" again" in remark for remark in remarks.flat):
+                sheet.notes.append(f"{trace.legend} is not monotone, and its first crossing is shown")
+
     def theory(self, traces: Sequence[Trace], quantity: str) -> Predictions:
         return {
             t: {
                 curve: values[self.chosen(t)]
-                for curve, values in self._predictions(t.result, quantity).items()
+                for curve, values in self.lines[t.result].predictions(quantity).items()
             }
             for t in traces
         }
@@ -133,6 +139,7 @@ def _against(
     if sheet.options.get("yscale", axes.get_yscale()) != axes.get_yscale():
         axes.set_yscale(sheet.options["yscale"])
     axes.grid(True)
+    found.note_relapses(sheet, traces)
     curves = []
     for trace, (values, side) in found.measured(traces, quantity).items():
         curves.append(Estimates(trace, trace.grid(x), values.times(np.where(side == 0, 1.0, np.nan))))
@@ -146,6 +153,7 @@ def _against(
 
 
 def _by_row(sheet: Sheet, axes: Axes, found: _Transitions, traces: Sequence[Trace], quantity: str) -> None:
+    found.note_relapses(sheet, traces)
     measured = found.measured(traces, quantity)
     inside = {trace: value for trace, (value, side) in measured.items() if side == 0}
     draw_rows(sheet, axes, traces, inside, found.theory(traces, quantity))

@@ -3,7 +3,7 @@
 There is a subspace T (the support, or the tangent space) and a vector E in it (the signs, or UVᵀ), such
 that the subdifferential is E plus the dual norm's unit ball in T⊥. Recovery is sharp exactly when no null
 vector lies in T, and some w in the row space equals E on T and has dual norm below 1 in T⊥.
-Otherwise the norm's slope is at most 0 along some null vector.
+Otherwise the norm's slope is at most 0 along some null vector. If it is just 0, a curved norm may still rise.
 """
 
 import copy
@@ -76,3 +76,14 @@ class ConicNorm(Norm):
     @abstractmethod
     def dual_program(self, coordinates: Any) -> Any:
         """The dual norm of a CVXPY vector of coordinates in T⊥."""
+
+    @abstractmethod
+    def program(self, vector: Any) -> Any:
+        """The norm itself, of a CVXPY vector."""
+
+    @abstractmethod
+    def face(self, subgradient: Array, gap: float) -> Array:
+        """Orthonormal columns that span every x with ‖x‖ = ⟨subgradient, x⟩.
+
+        A size in T⊥ within `gap` of 1 counts as 1.
+        """

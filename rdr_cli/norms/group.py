@@ -43,6 +43,18 @@ class Group(ConicNorm):
 
         return cp.max(cp.norm(cp.reshape(coordinates, (-1, self.size), order="C"), axis=1))
 
+    def program(self, vector: Any) -> Any:
+        import cvxpy as cp
+
+        return cp.sum(cp.norm(cp.reshape(vector, (-1, self.size), order="C"), axis=1))
+
+    def face(self, subgradient: Array, gap: float) -> Array:
+        """In each group where the subgradient has length 1, its direction."""
+        groups = subgradient.reshape(-1, self.size)
+        lengths = column_norms(groups.T)
+        kept = np.eye(len(groups))[:, lengths >= 1 - gap]
+        return np.repeat(kept, self.size, axis=0) * (groups / nonzero(lengths)[:, None]).reshape(-1, 1)
+
 
 @cached_law
 def group_transition(ambient_dim: int, group_size: int, active_groups: int) -> Transition:

@@ -52,6 +52,19 @@ class Schatten1(ConicNorm):
 
         return cp.sigma_max(cp.reshape(coordinates, (len(self.left) - self.rank, -1), order="C"))
 
+    def program(self, vector: Any) -> Any:
+        import cvxpy as cp
+
+        return cp.normNuc(cp.reshape(vector, (len(self.left), -1), order="C"))
+
+    def face(self, subgradient: Array, gap: float) -> Array:
+        """USVᵀ for symmetric S, where U and V hold the subgradient's singular vectors of value 1."""
+        left, values, right = np.linalg.svd(subgradient.reshape(len(self.left), -1), full_matrices=False)
+        count = int((values >= 1 - gap).sum())
+        pairs = np.einsum("ai,jb->abij", left[:, :count], right[:count]).reshape(-1, count, count)
+        sums = (pairs + pairs.swapaxes(1, 2))[:, *np.triu_indices(count)]
+        return sums / np.linalg.norm(sums, axis=0)
+
 
 class DiagonalSchatten1(Schatten1):
     """The norm at diag(1, …, 1, 0, …, 0), for projections. Any shape fits, as it has no bases."""

@@ -1,5 +1,6 @@
 """What a problem declares. The runner, the store and the figures know problems only through this."""
 
+import math
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, TypeVar, get_args
 
@@ -29,6 +30,8 @@ class Problem:
     tall: ClassVar[bool] = False  # meant to have more rows than columns: wide ensembles are transposed
     signal_on_rows: ClassVar[bool] = False  # whether its signal has an entry for each row, not each column
     random: ClassVar[bool] = True  # False for a computation with no matrix and no trials
+    universal: ClassVar[bool] = True  # whether its Gaussian theory holds in the whole universality class
+    scale_free: ClassVar[bool] = True  # whether a multiple of the matrix has the same answer
 
     # +1 if, on one draw, a larger value never turns the binary measure from 1 to 0; −1 for the reverse.
     # Where that measure is the only one, the runner searches for the boundary instead of solving every cell.
@@ -37,6 +40,7 @@ class Problem:
     same_data: tuple[str, ...] = ()  # parameters whose values share a draw under any sampling
     # Parameters that decide only what becomes of failed cells, so that a stored run may leave their default.
     policies: tuple[str, ...] = ()
+    budgets: ClassVar[tuple[str, ...]] = ()  # parameters for which the user's signal gives only a default
     warm_started: ClassVar[bool] = False  # whether a cell starts from the answer for more rows
     revision = 0  # raised when a correction changes what its stored trials mean
 
@@ -44,6 +48,8 @@ class Problem:
         self.parameters = self.own_parameters
         self.monotone = self.own_monotone
         self.set_name: str | None = None
+        # For a parameter that matters only at some values of another: that one's name, and those values.
+        self.owners: dict[str, tuple[str, list[str]]] = {}
 
     def complete(self, cell: Cell) -> Cell:
         """The cell with the values that the others imply."""
@@ -63,6 +69,10 @@ class Problem:
     def directions(self, symmetry: Symmetry) -> dict[str, int]:
         """The part of `monotone` that holds on every draw of a matrix with these symmetries."""
         return self.monotone
+
+    def depends_on_scale(self, cell: Cell) -> bool:
+        """Whether the answer, or its theory, takes the entries' mean square to be 1."""
+        return not self.scale_free
 
     def needs_entries(self, cell: Cell) -> bool:
         """Whether `measure` forms the dense matrix. If so, one past the size limit is refused up front."""
@@ -103,6 +113,10 @@ class Problem:
     def theory(self, cell: Cell) -> Theory:
         return {}
 
+    def margin(self, cell: Cell) -> float:
+        """Positive where a quick formula predicts success, or NaN. It only tells a search where to start."""
+        return math.nan
+
     def scene(self, cell: Cell) -> Scene | None:
         """A diagram of the cell, for a problem that is a picture."""
         return None
@@ -122,6 +136,7 @@ class SetProblem(Problem, Generic[S]):
     """A problem on any set that has the ability S."""
 
     def __init__(self, set_: S) -> None:
+        super().__init__()
         self.set, self.set_name, self.revision = set_, set_.name, set_.revision
         own = list(self.own_parameters)
         if type(set_).dimension is not Set.dimension:
@@ -179,7 +194,9 @@ def require_length(signal: Array, length: int, unit: str) -> None:
 
 
 def verdict_answer(verdict: Verdict) -> Answer:
-    return Answer({SUCCESS.name: verdict.success}, verdict.evidence())
+    return Answer(
+        {SUCCESS.name: verdict.success}, verdict.evidence(), (verdict.caveat,) if verdict.caveat else ()
+    )
 
 
 def transition_theory(

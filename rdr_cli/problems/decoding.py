@@ -56,8 +56,12 @@ class Decoding(Problem):
         threshold = Curve("threshold", "$n\\,\\psi^{-1}(1 - m/n)$", "limit")
         return {
             probability: curves[probability] if errors else float(checks >= 0),
-            threshold: length * psi_inverse(max(checks, 0) / length) - errors + min(checks, 0),
+            threshold: self.margin(cell),
         }
+
+    def margin(self, cell: Cell) -> float:
+        length, checks = cell["code_length"], cell["code_length"] - cell["message_length"]
+        return length * psi_inverse(max(checks, 0) / length) - cell["errors"] + min(checks, 0)
 
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         require_length(signal, shape[0], "row of the codebook")

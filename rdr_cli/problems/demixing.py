@@ -54,6 +54,10 @@ class Demixing(Problem):
         transition = l1_transition(cell["ambient_dim"], cell["sparsity_0"], cell["sparsity_1"])
         return transition_theory(transition, cell["embedding_dim"], label="$\\delta_0 + \\delta_1$")
 
+    def margin(self, cell: Cell) -> float:
+        transition = l1_transition(cell["ambient_dim"], cell["sparsity_0"], cell["sparsity_1"])
+        return cell["embedding_dim"] - transition.centre
+
     def read_matrix(self, shape: Size) -> dict[str, Any]:
         if shape[1] % 2:
             raise InputError(

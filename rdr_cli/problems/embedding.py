@@ -27,3 +27,7 @@ class Embedding(SetProblem[Embeds]):
 
     def theory(self, cell: Cell) -> Theory:
         return transition_theory(self.set.transition(cell), cell["embedding_dim"])
+
+    def margin(self, cell: Cell) -> float:
+        formula = self.set.formula(cell)
+        return cell["embedding_dim"] - formula.centre if formula else super().margin(cell)

@@ -34,7 +34,7 @@ class Lasso(Problem):
         Measure("relative_msep", "MSEP / $\\sigma^2$"),
     )
     rows, columns, tall = "samples", "predictors", True
-    warm_started = True
+    warm_started, scale_free = True, False
 
     def draw(self, cell: Cell, trial: Trial) -> Instance:
         def model() -> tuple[Array, Array]:

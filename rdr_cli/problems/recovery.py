@@ -16,7 +16,7 @@ from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError, SolverError
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.linear import length
-from rdr_cli.core.maps import Dense, LinearMap
+from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import (
     AMBIENT_DIM,
@@ -27,11 +27,14 @@ from rdr_cli.core.parameters import (
     with_defaults,
 )
 from rdr_cli.core.records import SUCCESS, Answer, Curve, Measure, Theory
-from rdr_cli.core.tolerances import ROUNDING
+from rdr_cli.core.tolerances import INTERIOR_POINT_GAP, ROUNDING
 from rdr_cli.core.trial import Symmetry, Trial
+from rdr_cli.ensembles.transforms import Transform
 from rdr_cli.norms.l1 import L1, l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory
-from rdr_cli.solvers.columns import Matrix
+from rdr_cli.solvers.certify import is_level
+from rdr_cli.solvers.columns import Matrix, norms
+from rdr_cli.solvers.l1.denoising import basic_minimiser
 from rdr_cli.solvers.recovery import RecoverySolver
 from rdr_cli.theory.state_evolution import amp_error, basis_pursuit_error
 
@@ -50,7 +53,14 @@ ALGORITHM = Parameter("algorithm", str, "Algorithm")
 ON_ERROR = Parameter(
     "on_error", str, "An exception counts as", default="unknown", choices=("unknown", "failure")
 )
+TIES = Parameter("l1_ties", str, "Ties of $\\ell_1$", default="failure", choices=("failure", "estimate"))
 ERROR, SECONDS = Measure("relative_error", "Relative error"), Measure("seconds", "Seconds")
+_THRESHOLD = Curve("threshold", "Noiseless $\\ell_1$ threshold", "limit", yardstick="ℓ1")
+_TIE = (
+    "l1 met ties, where the signal is one of several minimisers, and they count as failures. "
+    f"`{TIES.name}: estimate` scores one of the minimisers, as the other algorithms' estimates are scored."
+)
+_ORACLE = Curve("guide", "Least squares on the true support", "guide", ERROR.name, yardstick="oracle")
 
 
 class Recovery(Problem):
@@ -68,16 +78,21 @@ class Recovery(Problem):
         Parameter("timed", bool, "Timed", default=False),
     )
     reports = (SUCCESS, ERROR, SECONDS)
-    main_axes = ("sparsity",)
+    main_axes = budgets = ("sparsity",)
 
     def __init__(self, algorithms: Mapping[str, Algorithm]) -> None:
         super().__init__()
-        self.algorithms, self._warm, self._raised = algorithms, set[str](), set[str]()
+        self.algorithms, self._warm = algorithms, set[str]()
         theirs = self._their_parameters()
         own = [replace(p, choices=tuple(algorithms)) if p is ALGORITHM else p for p in self.own_parameters]
-        added = [] if ON_ERROR.name in theirs else [ON_ERROR]  # an algorithm may have had the name first
-        self.parameters, self.policies = (*own, *theirs.values(), *added), tuple(p.name for p in added)
-        self.same_data = (ALGORITHM.name, *theirs, *self.policies)
+        added = {p.name: p for p in (TIES, ON_ERROR) if p.name not in theirs}  # one may have had a name first
+        self.parameters = (*own, *theirs.values(), *added.values())
+        self.policies = tuple(added.keys() & {ON_ERROR.name})
+        self.same_data = (ALGORITHM.name, *theirs, *added)
+        self.owners[TIES.name] = ALGORITHM.name, [l1.name]
+        for key in theirs:
+            users = [name for name, each in algorithms.items() if any(p.name == key for p in each.parameters)]
+            self.owners[key] = ALGORITHM.name, users
 
     def _their_parameters(self) -> dict[str, Parameter]:
         """All are optional here, so that an algorithm that is loaded but not chosen changes nothing."""
@@ -109,6 +124,9 @@ class Recovery(Problem):
     def needs_entries(self, cell: Cell) -> bool:
         return self.algorithms[cell["algorithm"]].operator is False
 
+    def depends_on_scale(self, cell: Cell) -> bool:
+        return bool(cell["noise"])
+
     def draw(self, cell: Cell, trial: Trial) -> Instance:
         """The support is always random, since an algorithm could favour a fixed one."""
         law, scattering = cell["coefficients"], replace(trial, symmetry=Symmetry(signed_columns=False))
@@ -117,6 +135,15 @@ class Recovery(Problem):
         signal[support] *= _SIZES[law](1 - trial.rng("sizes").random(len(signal))[support])
         noise = cell["noise"] * trial.rng("noise").standard_normal(cell["embedding_dim"])
         return self.instance(cell, trial, signal=signal, noise=noise)
+
+    def from_arrays(self, cell: Cell, trial: Trial, signal: Array | None) -> Instance:
+        budget, algorithm = cell["sparsity"], self.algorithms[cell["algorithm"]]
+        if signal is not None and budget >= cell["embedding_dim"] and algorithm not in (l1, amp):
+            note(
+                f"{algorithm.name} is asked for {budget:,} nonzeros, from no more measurements. "
+                "For a signal that is only compressible, give a smaller `sparsity`."
+            )
+        return super().from_arrays(cell, trial, signal)
 
     def case(self, instance: Instance) -> dict[str, Any]:
         """What the algorithm is given: new arrays, so that nothing one call does can reach the next."""
@@ -129,36 +156,45 @@ class Recovery(Problem):
         }
 
     def measure(self, instance: Instance) -> Answer:
-        cell, signal, evidence = instance.cell, instance.signal, dict[str, Any]()
-        verdict = None
+        cell = instance.cell
         if self.algorithms[cell["algorithm"]] is l1 and not cell["noise"]:
-            verdict = RecoverySolver(instance.map, instance.solver).verdict(instance.map.shape[0], L1(signal))
-            evidence = verdict.evidence()
-            if verdict.success and not cell["timed"]:
-                return Answer({SUCCESS.name: True, ERROR.name: 0.0}, {"estimate": signal} | evidence)
+            return self._certified(instance)
         try:
-            estimate, seconds = self._estimate(instance)
+            return _scored(instance, *self._estimate(instance))
         except AlgorithmError as raised:
             # A refusal by rdr's own solvers, or a lack of memory, says nothing of the algorithm.
             counted = self.policies and cell[ON_ERROR.name] == "failure"
             if not counted or isinstance(raised.__cause__, SolverError | MemoryError):
                 raise
-            if cell["algorithm"] not in self._raised:
-                self._raised.add(cell["algorithm"])
-                note(f"{raised}. on_error counts this, and each further exception, as a failure to recover.")
-            values = {SUCCESS.name: False, ERROR.name: 1.0} | (
-                {SECONDS.name: raised.seconds} if cell["timed"] else {}
+            lost = _scored(instance, np.full(len(instance.signal), np.nan), raised.seconds)
+            evidence = {"exception": "".join(traceback.format_exception(raised.__cause__))}
+            caveat = (
+                f"{cell['algorithm']} raised {type(raised.__cause__).__name__}, which on_error counts as a "
+                "failure to recover. In case that is a bug, `rdr replay` gives the traceback."
             )
-            return Answer(values, {"exception": "".join(traceback.format_exception(raised.__cause__))})
-        with np.errstate(all="ignore"):
-            error = length(estimate - signal) / length(signal)
-        success = error <= cell["tolerance"]
-        if verdict is not None:  # without a certificate, an error that passes for none is a tie
-            success, error = (True, 0.0) if verdict.success else (success and error > _EXACT, error)
-        if not math.isfinite(error):  # no estimate is as good as zero
-            estimate, error = np.zeros(len(signal)), 1.0
-        timing = {SECONDS.name: seconds} if cell["timed"] else {}
-        return Answer({SUCCESS.name: success, ERROR.name: error} | timing, {"estimate": estimate} | evidence)
+            return Answer(lost.values, evidence, (caveat,))
+
+    def _certified(self, instance: Instance) -> Answer:
+        """Noiseless ℓ1 minimisation, whose verdict has a proof."""
+        cell, signal, norm = instance.cell, instance.signal, L1(instance.signal)
+        verdict = RecoverySolver(instance.map, instance.solver).verdict(instance.map.shape[0], norm)
+        estimate, seconds = (
+            self._estimate(instance) if cell["timed"] or not verdict.success else (signal, 0.0)
+        )
+        found = _scored(instance, signal if verdict.success else estimate, seconds)
+        if verdict.null_vector is not None:
+            least = np.abs(estimate).sum() >= (1 - INTERIOR_POINT_GAP) * np.abs(signal).sum()
+            tie = least and is_level(norm, verdict.null_vector)
+            if tie and TIES in self.parameters and cell[TIES.name] == "estimate":
+                data = self.case(instance)
+                found = _scored(
+                    instance, basic_minimiser(data["matrix"], data["measurements"], instance.solver), seconds
+                )
+            else:  # without a certificate, an error that passes for none is a tie too
+                success = found.values[SUCCESS.name] and found.values[ERROR.name] > _EXACT
+                caveats = (_TIE,) if tie and not success else ()
+                found = Answer(found.values | {SUCCESS.name: success}, found.evidence, caveats)
+        return replace(found, evidence=found.evidence | verdict.evidence())
 
     def _estimate(self, instance: Instance) -> tuple[Array, float]:
         cell, name = instance.cell, instance.cell["algorithm"]
@@ -166,18 +202,22 @@ class Recovery(Problem):
             self._warm.add(name)
             self._estimate(instance)
         algorithm, data = self.algorithms[name], self.case(instance)
-        offered = {"noise_norm": length(instance.noise), "rng": instance.rng("algorithm")}
-        options = {key: offered[key] for key in algorithm.asks} | self.settings(name, cell)
+        offered: dict[str, Callable[[], Any]] = {
+            "noise_norm": lambda: length(instance.noise),
+            "rng": lambda: instance.rng("algorithm"),
+            "column_norms": lambda: _column_norms(instance, data["matrix"]),
+        }
+        options = {key: offered[key]() for key in algorithm.asks} | self.settings(name, cell)
         if algorithm is l1:
             options["solver"] = instance.solver
         return algorithm.run(data["matrix"], data["measurements"], cell["sparsity"], **options)
 
     def theory(self, cell: Cell) -> Theory:
-        """The ℓ1 threshold is every algorithm's yardstick. The other curves are those of one algorithm."""
+        """The ℓ1 threshold and the oracle are yardsticks for all. The other curves predict one algorithm."""
         dimension, rows, sparsity = cell["ambient_dim"], cell["embedding_dim"], cell["sparsity"]
         algorithm, noise = self.algorithms[cell["algorithm"]], cell["noise"]
         transition = l1_transition(dimension, sparsity)
-        curves = {Curve("threshold", "$\\ell_1$ threshold", "limit"): rows - transition.centre}
+        curves = {_THRESHOLD: rows - transition.centre}
         if algorithm is l1 and not noise and cell["tolerance"] <= _EXACT:
             probability, value = next(iter(transition_theory(transition, rows).items()))
             return {replace(probability, label=f"$\\ell_1$, {probability.label}"): value} | curves
@@ -190,12 +230,35 @@ class Recovery(Problem):
                 curves[Curve("limit", "State evolution", "limit", ERROR.name)] = error / length(sizes)
             if rows > sparsity + 1:
                 oracle = noise * math.sqrt(sparsity * rows / (rows - sparsity - 1)) / length(sizes)
-                curves[Curve("guide", "Least squares on the true support", "guide", ERROR.name)] = oracle
+                curves[_ORACLE] = oracle
         return curves
 
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         require_length(signal, shape[1], "column")
         return {"sparsity": np.count_nonzero(signal)}
+
+
+def _scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
+    cell, signal = instance.cell, instance.signal
+    with np.errstate(all="ignore"):
+        error = length(estimate - signal) / length(signal)
+    success = error <= cell["tolerance"]
+    if not math.isfinite(error):  # no estimate is as good as zero
+        estimate, error = np.zeros(len(signal)), 1.0
+    timing = {SECONDS.name: seconds} if cell["timed"] else {}
+    return Answer({SUCCESS.name: success, ERROR.name: error} | timing, {"estimate": estimate})
+
+
+def _column_norms(instance: Instance, matrix: Matrix) -> Array:
+    """Those of the matrix that the algorithm gets. A user's operator pays for them once, with d products."""
+    linear, root = instance.map, math.sqrt(matrix.shape[0])
+    if isinstance(matrix, np.ndarray):
+        return norms(matrix)
+    if isinstance(linear, Transform):
+        return linear.column_norms() / root
+    if isinstance(linear, Dense | Sparse):
+        return np.sqrt((linear.entries**2).sum(axis=0)) / root
+    return instance.workspace.keep(("column norms", matrix.shape[0]), lambda: norms(matrix)).copy()
 
 
 def _scaled(linear: LinearMap, operator: bool | None) -> Matrix:

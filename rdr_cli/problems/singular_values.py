@@ -18,7 +18,7 @@ EMBEDS = Measure("embeds", "Probability that the minimum is positive", binary=Tr
 class _Minimum(SetProblem[S]):
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM)
     own_monotone = {"embedding_dim": 1}
-    warm_started = True
+    warm_started, scale_free = True, False
 
     def answer(self, best: Optimum) -> Answer:
         return Answer({self.reports[0].name: best.value, EMBEDS.name: best.value > 0}, best.evidence())
@@ -59,6 +59,7 @@ class MaxSingularValue(SetProblem[MaxNorm]):
     name = "max_singular_value"
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM)
     reports = (Measure("sigma_max", "Restricted maximum singular value"),)
+    universal = scale_free = False
 
     def measure(self, instance: Instance) -> Answer:
         best = self.set_of(instance).max_norm(instance)

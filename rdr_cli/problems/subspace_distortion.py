@@ -39,6 +39,7 @@ class SubspaceDistortion(Problem):
         Measure("sigma_min", "Least singular value"),
         Measure("sigma_max", "Largest singular value"),
     )
+    scale_free = False
 
     def complete(self, cell: Cell) -> Cell:
         file = cell["basis"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rdr_cli.config.experiment import Experiment
 from rdr_cli.core.notes import note
 from rdr_cli.runner.streams import first_rows_stay
-from rdr_cli.store.legacy import corrections, stored_heights
+from rdr_cli.store.legacy import correction, corrections, stored_heights
 from rdr_cli.store.merge import union
 from rdr_cli.store.result import Result
 from rdr_cli.store.shelf import changed_code, same_draws, same_grid
@@ -44,4 +44,4 @@ def _left_behind(experiment: Experiment, old: Result, new: Result) -> Iterator[t
         elif not (same_grid(old, new) or same_draws(before, entry)):
             yield choice.label, "its first rows depend on how many are drawn"
     for name in changed_code(old, new):
-        yield name, "its code or parameters have changed"
+        yield name, correction(experiment, "algorithm", name) or "its code or parameters have changed"

@@ -8,22 +8,19 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.config.experiment import EnsembleChoice, Experiment, identifying_values, stream_name
-from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.arrays import Cell
 from rdr_cli.core.parameters import FileValue
-from rdr_cli.core.records import Curve
 from rdr_cli.plugins import Plugin
 from rdr_cli.plugins.part import part_hash
 from rdr_cli.runner.streams import fingerprints, heights
-from rdr_cli.store.legacy import corrections
+from rdr_cli.runner.theory import TheoryWork
+from rdr_cli.store.legacy import correction, corrections
 from rdr_cli.store.result import FORMAT_VERSION, Result
-
-_CURVE_ORDER = ("exact", "limit", "estimate")  # the best prediction of a measure comes first
 
 
 def describe(experiment: Experiment, with_theory: bool = True) -> Result:
-    """Without theory, which can take seconds, it is enough to compare with a stored result."""
+    """Without theory, which can take minutes, it is enough to start on or to compare with a stored result."""
     problem = experiment.problem
-    curves = _theory(experiment) if with_theory else {}
     scenes = (
         [] if problem.random else [scene for cell in experiment.cells() if (scene := problem.scene(cell))]
     )
@@ -69,18 +66,24 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
             "along": _along(experiment, monotone),
             "monotone": monotone,
             "random": problem.random,
+            "universal": problem.universal,
             "policies": list(problem.policies),
+            "owners": _owners(experiment),
             "measures": [asdict(measure) for measure in experiment.measures],
-            "curves": [asdict(curve) for curve in curves],
+            "curves": [],
+            "theory_by": None,
             "scenes": [asdict(scene) for scene in scenes],
         },
     }
     mask = experiment.mask
-    return replace(
-        Result.blank(json.loads(json.dumps(meta)), list(curves.values()), experiment.trials),
+    result = replace(
+        Result.blank(json.loads(json.dumps(meta)), [], experiment.trials),
         derived={name: np.where(mask, values, np.nan) for name, values in experiment.grid.derived.items()},
         undefined=None if mask.all() else ~mask,
     )
+    if with_theory:
+        TheoryWork(experiment, result.set_theory).finish()
+    return result
 
 
 def _moved(experiment: Experiment, axis: str) -> dict[str, set[float]]:
@@ -133,10 +136,11 @@ def _origins(experiment: Experiment, name: str, values: Iterable[object]) -> dic
 
 
 def _hashes(experiment: Experiment, name: str, values: Iterable[object]) -> dict[str, str]:
-    """What each such value stands for: its plug-in's code, and the fixed values of its own parameters."""
+    """What each such value stands for: a correction, or its plug-in's code and fixed parameters."""
     entries = _entries(experiment, name)
     loaded = _origins(experiment, name, entries)
-    return {
+    corrected = {str(value): "revision 1" for value in values if correction(experiment, name, value)}
+    return corrected | {
         value: stream_name(
             part_hash(plugin, [entries[k].name for k, p in loaded.items() if p is plugin and k != value]),
             entries[value].parameters,
@@ -148,6 +152,15 @@ def _hashes(experiment: Experiment, name: str, values: Iterable[object]) -> dict
 
 def _entries(experiment: Experiment, name: str) -> dict[str, Any]:
     return next((registry for registry in experiment.catalog.registries if registry.kind == name), {})
+
+
+def _owners(experiment: Experiment) -> dict[str, dict[str, list[Any]]]:
+    """For each swept parameter that only some values of another axis use: that axis, and those values."""
+    return {
+        name: {axis: [value for value in experiment.sweep[axis] if value in values]}
+        for name, (axis, values) in experiment.problem.owners.items()
+        if name in experiment.sweep and axis in experiment.sweep
+    }
 
 
 def _named(experiment: Experiment) -> dict[str, Plugin]:
@@ -167,18 +180,6 @@ def _used(experiment: Experiment, swept: Mapping[str, Iterable[object]]) -> list
         plugin for name, values in named.items() for plugin in _origins(experiment, name, values).values()
     ]
     return [*_named(experiment).values(), *others]
-
-
-def _theory(experiment: Experiment) -> dict[Curve, Array]:
-    curves: dict[Curve, Array] = {}
-    for index, cell in zip(experiment.indices(), experiment.cells(), strict=True):
-        for curve, value in experiment.problem.theory(cell).items():
-            if curve not in curves:
-                curves[curve] = np.full(experiment.shape, np.nan)
-            curves[curve][index] = value
-    defined = [curve for curve, values in curves.items() if np.isfinite(values).any()]
-    defined.sort(key=lambda curve: (*_CURVE_ORDER, curve.kind).index(curve.kind))
-    return {curve: curves[curve] for curve in defined}
 
 
 def _plain(values: Cell) -> dict[str, Any]:

@@ -39,6 +39,10 @@ class Route:
     boundaries: list[tuple[Array, Boundary]]
     lines: list[Array]
 
+    @property
+    def points(self) -> Array:
+        return np.concatenate([*self.lines, *(points for points, _ in self.boundaries)])
+
 
 @dataclass(frozen=True)
 class Job:

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,13 +19,17 @@ from rdr_cli.runner.dispatch import Dispatcher
 from rdr_cli.runner.job import Job
 from rdr_cli.runner.pool import Pool
 from rdr_cli.runner.progress import Progress
+from rdr_cli.runner.theory import TheoryWork, expected_successes
 from rdr_cli.store import journal
+from rdr_cli.store.cells import Outcome
 from rdr_cli.store.checkpoints import Checkpoints
 from rdr_cli.store.file import Damaged, back_up, load, save
 from rdr_cli.store.legacy import reconcile
 from rdr_cli.store.lock import locked
 from rdr_cli.store.merge import differences
 from rdr_cli.store.result import DONE, Result
+from rdr_cli.store.shelf import same_grid
+from rdr_cli.version import __version__
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,10 @@ class Run:
         return old
 
     def start(self, old: Result | None) -> Result:
-        new = describe(self.experiment)
+        """The stored values, and the stored theory if the grid is the same, under today's config."""
+        new = describe(self.experiment, with_theory=False)
+        if old is not None and old.sweep == new.sweep:
+            new.set_theory(old.curves, old.layout["theory_by"] if same_grid(old, new) else None)
         if new.undefined is not None:
             counts = f"{new.undefined.sum():,} of {new.undefined.size:,}"
             note(f"{self.experiment.name}: {counts} cells are undefined, since a formula leaves its range.")
@@ -91,45 +99,56 @@ class Run:
         return units[units[:, 1] % shard.count == shard.index - 1]
 
     def job(self, result: Result) -> Job:
-        margins = [values for curve, values in result.curves.items() if curve.measure is None]
-        return Job(self.experiment, self.solver, margins[0] >= 0 if margins else None, result.meta["streams"])
+        expected = expected_successes(self.experiment, result.curves)
+        return Job(self.experiment, self.solver, expected, result.meta["streams"])
 
     def execute(self, pool: Pool, quiet: bool = True) -> tuple[Result, int]:
-        """Compute the pending and failed cells. Returns the result, and the number of trials worked on."""
+        """Compute the pending and failed cells, then the theory if it is not this version's.
+
+        Returns the result, and the number of trials worked on.
+        """
         path = self.path
         with contextlib.ExitStack() as stack:
             if path:
                 stack.enter_context(locked(path))
             old = self.stored()
             result = self.start(old)
-            current = old is not None and _same_description(old, result)
+            current = old is not None and old.meta == result.meta
             del old
             if path and self.fresh and path.exists():
                 back_up(path)
-            units = self.missing(result)
-            if len(units) == 0:
-                if path and (not current or journal.beside(path).exists()):
-                    save(result, path)
-                return result, 0
-            record = stack.enter_context(Checkpoints(result, path)).record if path else result.record
-            progress = stack.enter_context(
-                contextlib.closing(Progress(self.experiment.name, len(units), quiet))
-            )
+            units, has_theory = self.missing(result), result.layout["theory_by"] == __version__
+            if len(units) or not has_theory:
+                store = stack.enter_context(Checkpoints(result, path)) if path else result
+                theory = None if has_theory else TheoryWork(self.experiment, store.set_theory)
+                if len(units):
+                    self._compute(result, units, pool, store.record, theory, quiet)
+                if theory:
+                    theory.finish(quiet)
+            elif path and (not current or journal.beside(path).exists()):
+                save(result, path)
+        for text in result.caveat_notes():
+            note(f"{self.experiment.name}: {text}")
+        return result, len(units)
 
-            def worked(versions: dict[str, str]) -> None:
-                if versions not in result.meta["versions"]:
-                    result.meta["versions"].append(versions)
+    def _compute(
+        self,
+        result: Result,
+        units: Array,
+        pool: Pool,
+        record: Callable[[Outcome], None],
+        theory: TheoryWork | None,
+        quiet: bool,
+    ) -> None:
+        def worked(versions: dict[str, str]) -> None:
+            if versions not in result.meta["versions"]:
+                result.meta["versions"].append(versions)
 
-            workers = pool if self.experiment.problem.random else Pool()
-            Dispatcher(
-                self.job(result), workers, units, result.lacking, record, worked, progress.update
-            ).run()
-            return result, len(units)
+        def advanced(trials: int, shares: float) -> None:
+            progress.update(trials, shares)
+            if theory and trials < len(units):
+                theory.catch_up()
 
-
-def _same_description(old: Result, new: Result) -> bool:
-    """Whether rewriting would change nothing but the last digits of theory, as on another machine."""
-    pairs = zip(old.predictions, new.predictions, strict=False)
-    return old.meta == new.meta and all(
-        np.allclose(a, b, rtol=1e-9, atol=1e-12, equal_nan=True) for a, b in pairs
-    )
+        workers = pool if self.experiment.problem.random else Pool()
+        with contextlib.closing(Progress(self.experiment.name, len(units), quiet)) as progress:
+            Dispatcher(self.job(result), workers, units, result.lacking, record, worked, advanced).run()

@@ -10,8 +10,10 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
 from rdr_cli.core.records import Answer
 from rdr_cli.core.trial import Trial
+from rdr_cli.ensembles.rows_of import rows_of
 from rdr_cli.plugins import Plugin
-from rdr_cli.runner.job import Job, Task
+from rdr_cli.problems.caveats import FAINT_LINES, has_faint_lines, mean_square, scale_caveat
+from rdr_cli.runner.job import Job, Route, Task
 from rdr_cli.runner.search import Boundary
 from rdr_cli.store.cells import Outcome, missing
 from rdr_cli.store.result import DONE, FAILED, PENDING
@@ -39,6 +41,7 @@ class Work:
         self.job, self.task, points = job, task, job.plan.cell_of.shape
         self.values = {m.name: missing(m.binary, points) for m in job.experiment.measures}
         self.reasons: dict[int, str] = {}
+        self.caveats: dict[int, tuple[str, ...]] = {}
         self.status = np.zeros(points, np.int8)
         self._told: Array | int = PENDING
 
@@ -53,8 +56,9 @@ class Work:
         for route in job.routes(self.task):
             try:
                 trial = job.plan.trial(job.experiment.ensembles[ensemble], index, route.draw, job.solver)
+                self._inspect(route, trial)
             except (Exception, SystemExit) as error:
-                self._fail(np.concatenate([*route.lines, *(points for points, _ in route.boundaries)]), error)
+                self._fail(route.points, error)
                 yield
                 continue
             for points, boundary in route.boundaries:
@@ -62,6 +66,21 @@ class Work:
             for line in route.lines:
                 yield from self._visit(line, trial)
             del trial  # before the next is drawn
+
+    def _inspect(self, route: Route, trial: Trial) -> None:
+        """Note what is amiss with a matrix of the user's own making. Its scale shows in the first trial."""
+        experiment, (position, index) = self.job.experiment, self.task.unit
+        choice, linear = experiment.ensembles[position], trial.workspace.map
+        unscaled = choice.params.get("scaled") is False
+        plugin = experiment.problem.random and experiment.catalog.ensembles.origin(choice.name)
+        if not (plugin or unscaled or choice.name == rows_of.name):
+            return
+        faint = (FAINT_LINES,) if has_faint_lines(linear) else ()
+        size = mean_square(linear) if index == 0 and (plugin or unscaled) else None
+        remedy = "Divide them by their root mean square" if plugin else "Give the ensemble `scaled: true`"
+        for point in route.points.tolist() if faint or size else ():
+            scale = size and scale_caveat(experiment.problem, self.job.question(point)[0], size, remedy)
+            self.caveats[point] = faint + ((scale,) if scale else ())
 
     def _fail(self, points: Array, error: BaseException) -> None:
         self.reasons.update(dict.fromkeys(points.tolist(), reason(error, self.job.experiment.plugins)))
@@ -76,6 +95,8 @@ class Work:
             trial.workspace.clear()
             self._fail(np.array([point]), error)
             return None
+        if answer.caveats:
+            self.caveats[point] = (*self.caveats.get(point, ()), *answer.caveats)
         return answer
 
     def _search(self, points: Array, boundary: Boundary, trial: Trial) -> Iterator[None]:
@@ -108,7 +129,7 @@ class Work:
     def outcome(self) -> Outcome:
         """All that is settled."""
         plan = self.job.plan
-        if self.task.cells is not None or (self.status != DONE).any():
+        if self.task.cells is not None or (self.status != DONE).any() or self.caveats:
             return self._outcome(self.status)
         values = {m.name: missing(m.binary, (plan.size,)) for m in self.job.experiment.measures}
         for name, array in self.values.items():
@@ -124,8 +145,14 @@ class Work:
     def _outcome(self, status: Array) -> Outcome:
         cells, points = self.job.cells(self.task), self.job.plan.points(self.task.cells)
         done, failed = (status[points] == each for each in (DONE, FAILED))
-        failures = defaultdict(list)
+        failures, caveats = defaultdict(list), defaultdict(list)
         for cell, point in zip(cells[failed].tolist(), points[failed].tolist(), strict=True):
             failures[self.reasons[point]].append(cell)
+        for cell, point in (
+            zip(cells[done].tolist(), points[done].tolist(), strict=True) if self.caveats else ()
+        ):
+            for text in self.caveats.get(point, ()):
+                caveats[text].append(cell)
         values = {name: array[points[done]] for name, array in self.values.items()}
-        return Outcome(self.task.unit, cells[done], values, {r: np.array(c) for r, c in failures.items()})
+        listed = ({text: np.array(own) for text, own in each.items()} for each in (failures, caveats))
+        return Outcome(self.task.unit, cells[done], values, *listed)

@@ -15,6 +15,7 @@ class Verdict:
     success: bool
     certificate: Array | None = None
     null_vector: Array | None = None
+    caveat: str = ""  # if it rests on a tie or on curvature
 
     def evidence(self) -> dict[str, Any]:
         found = {"certificate": self.certificate, "null_vector": self.null_vector}

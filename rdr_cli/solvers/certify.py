@@ -12,8 +12,8 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import column_norms, length, product
-from rdr_cli.core.tolerances import ROUND_OFF, ROUNDING, TIE
-from rdr_cli.norms.base import Norm
+from rdr_cli.core.tolerances import DEGENERATE, DISTINCT, INTERIOR_POINT_GAP, ROUND_OFF, ROUNDING, TIE
+from rdr_cli.norms.base import ConicNorm, Norm
 from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.evidence import correctable, denoised, dual_holds, null_weights, vanishes, within_orthant
@@ -42,9 +42,29 @@ def descends(norm: Norm, vector: Array, distance: float) -> bool:
     return bool(feasible and slope + change <= TIE * np.abs(vector).sum())
 
 
-def ties_or_descends(norm: Norm, vector: Array) -> bool:
-    """The same for an exact null vector of a curved norm, where a slope under its least margin is a tie."""
-    return bool(vector.any() and norm.slope(vector) <= norm.least_margin * norm.sizes(vector).sum())
+def is_level(norm: Norm, vector: Array) -> bool:
+    """Whether the norm's slope along the vector is 0, to within its least margin."""
+    return bool(abs(norm.slope(vector)) <= norm.least_margin * np.abs(vector).sum())
+
+
+def is_flat(norm: ConicNorm, vector: Array) -> bool:
+    """Whether the norm is no larger at the end of this step from E, which is long enough to show a bend."""
+    if length(vector) < DISTINCT or not is_level(norm, vector):
+        return False
+    before, after = (float(norm.program(point).value) for point in (norm.signs, norm.signs + vector))
+    return after - before <= INTERIOR_POINT_GAP * length(vector)
+
+
+def is_curved(norm: ConicNorm, subgradient: Array, rows: Array) -> bool:
+    """Whether this vector of the row space shows the signal to be the only minimiser, if not a sharp one.
+
+    It must be a subgradient, and the orthonormal `rows` must lose no direction of the face that it exposes.
+    """
+    error = max(norm.dual(subgradient) - 1, length(norm.tangent(subgradient) - norm.signs))
+    images = rows @ norm.face(subgradient, DEGENERATE)
+    if error > 2 * norm.least_margin or images.shape[1] > len(images):
+        return False
+    return bool(np.linalg.svd(images, compute_uv=False)[-1] > DISTINCT)
 
 
 def _success(form: Preconditioned, proposed: Array, *conditions: Any) -> Verdict | None:

@@ -27,6 +27,7 @@ class Outcome:
     cells: Array | None = None  # the flat indices of those that are done; None if every defined cell is
     values: Mapping[str, Array] = field(default_factory=dict)  # by measure, for `cells` or for the flat grid
     failures: Failures = field(default_factory=dict)
+    caveats: Mapping[str, Array] = field(default_factory=dict)  # the done cells that each concerns
 
     @classmethod
     def failure(cls, unit: Unit, cells: Array, reason: str) -> "Outcome":

@@ -2,8 +2,11 @@
 
 import threading
 import time
+from collections.abc import Mapping
 from pathlib import Path
 
+from rdr_cli.core.arrays import Array
+from rdr_cli.core.records import Curve
 from rdr_cli.store import journal
 from rdr_cli.store.cells import Outcome, Unit
 from rdr_cli.store.file import save, writing
@@ -41,10 +44,17 @@ class Checkpoints:
     def record(self, outcome: Outcome) -> None:
         with self._lock:
             self._entering = outcome
+            if outcome.caveats.keys() - self.result.caveats.get(outcome.unit[0], {}).keys():
+                self._next_rewrite = 0.0  # the journal holds none
             self.result.record(outcome)
             self._unsaved[outcome.unit], self._entering = None, None
         if self._error:
             raise self._error
+
+    def set_theory(self, curves: Mapping[Curve, Array]) -> None:
+        with self._lock:
+            self.result.set_theory(curves)
+            self._next_rewrite = 0.0
 
     def _loop(self) -> None:
         try:

@@ -17,7 +17,7 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.limits import check_result_size
 from rdr_cli.store import journal, legacy
-from rdr_cli.store.cells import as_ranges
+from rdr_cli.store.cells import as_ranges, from_ranges
 from rdr_cli.store.result import FORMAT_VERSION, Result
 
 _ATTEMPTS = 30
@@ -48,7 +48,8 @@ def _patiently(change: Callable[[], object]) -> object:
 
 def _members(result: Result, prefix: str = "") -> dict[str, Array]:
     failures = [[*unit, as_ranges(result.failed[unit])] for unit in sorted(result.failed)]
-    counted = {"failures": failures, "shelved_grids": len(result.shelf)}
+    caveats = [[ensemble, as_ranges(result.caveats[ensemble])] for ensemble in sorted(result.caveats)]
+    counted = {"failures": failures, "caveats": caveats, "shelved_grids": len(result.shelf)}
     members = {
         "meta": np.array(json.dumps(result.meta | counted)),
         "status": result.status,
@@ -135,7 +136,7 @@ def _parse(archive: Any, prefix: str = "") -> Result:
             f"written in format {meta['format_version']} by a newer rdr; "
             f"this one reads up to format {FORMAT_VERSION}. Upgrade rdr to open it"
         )
-    failures = meta.pop("failures")
+    failures, caveats = meta.pop("failures"), meta.pop("caveats", [])
     names = [entry["name"] for entry in meta["layout"]["measures"]]
     arrays = {name: np.ascontiguousarray(archive[f"{prefix}values_{name}"]) for name in names}
     predictions = [archive[f"{prefix}theory_{index}"] for index in range(len(meta["layout"]["curves"]))]
@@ -156,6 +157,7 @@ def _parse(archive: Any, prefix: str = "") -> Result:
     if by_trial:
         legacy.drop_unfinished(result, status)
     result.failed = {(e, t): legacy.read_failures(stored, result) for e, t, stored in failures}
+    result.caveats = {e: dict(from_ranges(stored, result.defined.size)) for e, stored in caveats}
     return result
 
 

@@ -17,6 +17,13 @@ from rdr_cli.store.result import DONE, FAILED, PENDING, Result
 if TYPE_CHECKING:
     from rdr_cli.config.experiment import EnsembleChoice, Experiment
 
+_NOT_UNIVERSAL = (
+    *("max_singular_value", "gaussian_width", "deviation", "deviation_tail"),
+    *("erased_norm", "erasure_tolerance", "robust_jl", "strong_rip"),
+)
+_NORMALISED = ("amp", "cosamp", "iht")
+_RACE_YARDSTICKS = {"threshold": "ℓ1", "guide": "oracle"}
+
 
 def upgrade_meta(meta: dict[str, Any]) -> None:
     """Give the description in an earlier format the keys of today's."""
@@ -30,6 +37,19 @@ def upgrade_meta(meta: dict[str, Any]) -> None:
         data = {v["name"] for entry in entries for v in entry["params"].values() if isinstance(v, dict)}
         meta |= {"format_version": 3, "plugins": [name for name in meta["sources"] if name not in data]}
         meta["layout"]["policies"] = []
+    if meta["format_version"] == 3 and "universal" not in meta["layout"]:
+        _name_yardsticks(meta)
+
+
+def _name_yardsticks(meta: dict[str, Any]) -> None:
+    """Before version 1.3, a result does not say which cells its curves predict."""
+    problem, layout = meta["config"]["problem"], meta["layout"]
+    layout |= {"universal": problem not in _NOT_UNIVERSAL, "owners": {}, "theory_by": "before 1.3"}
+    for curve in layout["curves"]:
+        named = problem == "recovery" and "problem sha256" not in meta["identity"]
+        curve["yardstick"] = _RACE_YARDSTICKS.get(curve["name"], "") if named else ""
+        if curve["yardstick"] == "ℓ1":
+            curve["label"] = f"Noiseless {curve['label']}"
 
 
 def drop_unfinished(result: Result, status: Array) -> None:
@@ -73,6 +93,8 @@ def corrections(experiment: "Experiment", choice: "EnsembleChoice") -> dict[str,
         found[f"the way that {problem.set_name or problem.name} is decided has been corrected"] = (
             problem.revision
         )
+    if reason := correction(experiment, "algorithm", experiment.params.get("algorithm")):
+        found[reason] = 1
     if experiment.catalog.ensembles.origin(choice.name):
         ensemble = experiment.catalog.ensembles.find(choice.name)
         nested = problem.rows in experiment.varying.keys() - experiment.apart(choice)
@@ -82,6 +104,15 @@ def corrections(experiment: "Experiment", choice: "EnsembleChoice") -> dict[str,
         elif problem.signal_on_rows and (ensemble.exchangeable or nested):
             found["errors are now scattered, unless the ensemble declares exchangeable rows"] = 1
     return found
+
+
+def correction(experiment: "Experiment", name: str, value: object) -> str:
+    """What has changed the meaning of the cells with this value of a parameter, if anything has."""
+    catalog = experiment.catalog
+    race = experiment.problem_name == "recovery" and not catalog.problems.origin("recovery")
+    if race and name == "algorithm" and value in _NORMALISED and not catalog.algorithms.origin(str(value)):
+        return f"{value} now works on normalised columns, as omp does"
+    return ""
 
 
 def failed_by_trial(result: Result) -> bool:

@@ -3,8 +3,8 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import check_result_size, result_bytes
 from rdr_cli.core.records import Claim, Curve, Measure, Scene, Shape
 from rdr_cli.store.cells import Failures, Outcome, Unit, any_known, as_floats, blocks, known, missing
+from rdr_cli.version import __version__
 
 FORMAT_VERSION = 3
 PENDING, DONE, FAILED = 0, 1, 2
@@ -31,6 +32,9 @@ class Result:
     derived: dict[str, Array] = field(default_factory=dict)  # the parameters that formulas vary: [*grid]
     undefined: Array | None = None  # the cells where a formula leaves its range: [*grid]
     shelf: list["Result"] = field(default_factory=list)  # other grids, while they hold what this one lacks
+    caveats: dict[int, dict[str, Array]] = field(
+        default_factory=dict
+    )  # by ensemble: their cells, in any trial
 
     @classmethod
     def blank(cls, meta: dict[str, Any], predictions: list[Array], trials: int) -> "Result":
@@ -187,6 +191,12 @@ class Result:
     def curves(self) -> dict[Curve, Array]:
         return dict(zip((Curve(**entry) for entry in self.layout["curves"]), self.predictions, strict=True))
 
+    def set_theory(self, curves: Mapping[Curve, Array], by: str | None = __version__) -> None:
+        """Replace the curves. `by` is the version of rdr that computed them; None if none has yet."""
+        self.layout.update(curves=[asdict(curve) for curve in curves], theory_by=by)
+        self.predictions = list(curves.values())
+        vars(self).pop("curves", None)
+
     @cached_property
     def claims(self) -> list[Claim]:
         return [Claim(**entry) for entry in self.config["claims"]]
@@ -278,6 +288,7 @@ class Result:
     def record(self, outcome: Outcome) -> None:
         """Enter an outcome. A value replaces a failure, and no failure replaces a value."""
         unit, cells = outcome.unit, outcome.cells
+        self.add_caveats(unit[0], outcome.caveats)
         for name, values in outcome.values.items():
             self.flat(name)[unit][slice(None) if cells is None else cells] = values
         if cells is None:
@@ -295,6 +306,22 @@ class Result:
             self.failed[unit] = failures
         else:
             self.failed.pop(unit, None)
+
+    def add_caveats(self, ensemble: int, caveats: Mapping[str, Array]) -> None:
+        for text, cells in caveats.items():
+            if len(cells):
+                own = self.caveats.setdefault(ensemble, {})
+                own[text] = np.union1d(own.get(text, cells), cells)
+
+    def caveat_notes(self) -> list[str]:
+        """Each caveat, after its ensemble and, unless it concerns them all, its cells."""
+        found = []
+        for ensemble, label in enumerate(self.ensembles):
+            for text, cells in sorted(self.caveats.get(ensemble, {}).items()):
+                place = ", ".join(f"{name}={value}" for name, value in self.place(cells[0]).items())
+                more = f" and {len(cells) - 1:,} more cell{'s' * (len(cells) > 2)}" * (len(cells) > 1)
+                found.append(f"{label}{f', at {place}{more}' * (len(cells) < self.size)}: {text}")
+        return found
 
     def cell_counts(self) -> tuple[int, int, int]:
         """Over the trials that the config asks for: all their cells, the done ones, and the failed ones."""

@@ -1,12 +1,13 @@
 """Results of one experiment on other grids: which of their cells serve this one."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.store.cells import NO_CELLS, Outcome, blocks
+from rdr_cli.store.cells import NO_CELLS, Failures, Outcome, blocks
 from rdr_cli.store.result import Result
 
 
@@ -88,18 +89,26 @@ class Overlap:
                     target[:, here] = np.where(new, stored[:, there], target[:, here])
         result.recount()
         self._copy_failures(trials)
+        for own, theirs in self.ensembles.items():
+            result.add_caveats(own, self._moved(source.caveats.get(theirs, {})))
+
+    @cached_property
+    def _places(self) -> Array:
+        """For each of the source's cells, its index in the result, or −1."""
+        places = np.full(self.source.defined.size, -1)
+        places[self.there] = self.here
+        return places
+
+    def _moved(self, listed: Failures) -> Failures:
+        moved = {text: self._places[cells] for text, cells in listed.items()}
+        return {text: np.sort(cells[cells >= 0]) for text, cells in moved.items()}
 
     def _copy_failures(self, trials: int) -> None:
         result, positions = self.result, {theirs: own for own, theirs in self.ensembles.items()}
-        moved = np.full(self.source.defined.size, -1)
-        moved[self.there] = self.here
         own, result.failed = result.failed, {}
         for (ensemble, trial), failures in self.source.failed.items():
             if ensemble in positions and trial < trials:
-                shared = {
-                    reason: np.sort(moved[cells][moved[cells] >= 0]) for reason, cells in failures.items()
-                }
-                result.record(Outcome((positions[ensemble], trial), NO_CELLS, {}, shared))
+                result.record(Outcome((positions[ensemble], trial), NO_CELLS, {}, self._moved(failures)))
         for unit, failures in own.items():  # last, so that they stand where both have a reason
             result.record(Outcome(unit, NO_CELLS, {}, failures))
 

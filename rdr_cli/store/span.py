@@ -30,6 +30,11 @@ def spanning(meta: dict[str, Any], first: Result, second: Result) -> Result:
             own["heights"] = (own["heights"] or {}) | {place: max(rows, (own["heights"] or {}).get(place, 0))}
     for key in ("measures", "curves"):
         layout[key] += [entry for entry in second.layout[key] if entry not in layout[key]]
+    for name, owners in second.layout["owners"].items():
+        for axis, values in owners.items():
+            known = layout["owners"].setdefault(name, {}).get(axis, [])
+            layout["owners"][name][axis] = sorted({*known, *values})
+    layout["theory_by"] = layout["theory_by"] and second.layout["theory_by"] and "a merge"
     layout["monotone"] = {
         a: sign for a, sign in layout["monotone"].items() if second.layout["monotone"].get(a) == sign
     }

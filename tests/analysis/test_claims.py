@@ -9,7 +9,7 @@ from support import ROOT, experiment, rdr, rdr_json, run, study
 from synthetic import template, wendel, zeroed
 
 from rdr_cli import InputError, load
-from rdr_cli.analysis.report import check, check_lines
+from rdr_cli.analysis.report import check, claim_lines
 from rdr_cli.runner.describe import describe
 from rdr_cli.store.file import save
 
@@ -272,7 +272,7 @@ def test_claims_along_a_variable_that_repeats_and_leaves_its_range():
 def test_an_interval_that_is_open_at_both_ends_does_not_read_as_exact():
     finding = {"subject": "", "estimate": 14.0, "low": None, "high": None, "verdict": "", "remark": ""}
     claim = {"statement": "", "verdict": "", "tolerance": 1, "relative": False, "findings": [finding]}
-    assert "14 [−∞, ∞]" in check_lines({"transitions": [], "claims": [claim]})[1]
+    assert "14 [−∞, ∞]" in claim_lines([claim])[1]
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "results/paper").glob("*.npz")), ids=lambda path: path.stem)

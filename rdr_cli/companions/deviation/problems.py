@@ -28,6 +28,7 @@ class GaussianWidth(SetProblem[Supports]):
     own_parameters = (AMBIENT_DIM,)
     reports = (Measure("width", "Width"), Measure("complexity", "Width with absolute values"))
     rows = ""
+    universal = scale_free = False
 
     def shape(self, cell: Cell) -> tuple[int, int]:
         return 1, cell["ambient_dim"]
@@ -56,6 +57,7 @@ class Deviation(SetProblem[Deviates]):
     name = "deviation"
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM)
     reports = (Measure("deviation", "Deviation"), Measure("deviation_ratio", "Deviation / width"))
+    universal = scale_free = False
 
     def check(self, cell: Cell) -> None:
         super().check(cell)
@@ -93,6 +95,7 @@ class DeviationTail(SetProblem[Deviates]):
     )
     reports = (Measure("exceeds", "Probability of a larger deviation", binary=True),)
     main_axes = ("excess",)
+    universal = scale_free = False
 
     def check(self, cell: Cell) -> None:
         super().check(cell)
@@ -131,6 +134,7 @@ class JlDistortion(SetProblem[Distinct]):
     name = "jl_distortion"
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM, DIVISOR)
     reports = (Measure("distortion", "Largest distortion of a distance"),)
+    scale_free = False
 
     def check(self, cell: Cell) -> None:
         super().check(cell)

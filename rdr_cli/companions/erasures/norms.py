@@ -40,6 +40,7 @@ _NET = 0.1  # the ε of the net in Lu's strong restricted isometry levels
 class _Erased(Problem):
     reports: ClassVar[tuple[Measure, ...]] = _EXTREMES
     rows, tall = "rows", True
+    universal = scale_free = False
     main_axes: ClassVar[tuple[str, ...]] = ("erasure_ratio",)
 
     def erased(self, cell: Cell) -> int:

@@ -30,6 +30,7 @@ class RipConstant(Problem):
     name = "rip_constant"
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM, SPARSITY, DIVISOR)
     reports = (Measure("rip_constant", "Restricted isometry constant"),)
+    scale_free = False
 
     def _exact(self, cell: Cell) -> bool:
         return enumerable(count_subsets(cell["ambient_dim"], cell["sparsity"]), cell["sparsity"])

@@ -147,7 +147,7 @@ class TolerantKnownDesignTester(KnownDesignTester):
     name = "tolerant_known_design_tester"
     own_parameters = (*KnownDesignTester.own_parameters, DISTORTION)
     reports = (ACCEPTED, Measure("residual", "Sketched distance"))
-    own_monotone = {}
+    own_monotone, scale_free = {}, False
 
     def defaults(self, cell: Cell) -> dict[str, Any]:
         return super().defaults(cell) | {"threshold": 2 * cell["distortion"]}

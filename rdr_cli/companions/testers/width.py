@@ -34,7 +34,7 @@ class _WidthTester(Tester):
     The width's estimate is the median of `sketch_size` values of maxᵢ⟨g, yᵢ⟩.
     """
 
-    rows = ""
+    rows, scale_free = "", False
 
     def __init__(self) -> None:
         super().__init__()

@@ -5,6 +5,7 @@ The dual is max yᵀw − ε‖w‖ over ‖Aᵀw‖∞ ≤ 1. Every method prop
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import scipy
@@ -33,11 +34,7 @@ def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = 
     if scale <= radius:
         return np.zeros(matrix.shape[1])
     target, radius = target / scale, radius / scale
-
-    def optimal(fit: Array, dual: Array, gap: float) -> bool:
-        upper = np.abs(fit).sum()
-        lower = (dual.dot(target) - radius * length(dual)) / magnitude(matrix.T @ dual)
-        return bool(length(matrix @ fit - target) <= radius + gap and upper - lower <= gap * upper)
+    optimal = partial(_optimal, matrix, target, radius)
 
     def by_products() -> Array | None:
         gap = min(INTERIOR_POINT_GAP, ACTIVE_SET_GAP + radius / CLEARANCE) if radius else INTERIOR_POINT_GAP
@@ -69,6 +66,36 @@ def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = 
     plain = backends.as_conic_program(by_cvxpy) if radius else [exact_fit]
     fast = [by_products, by_homotopy] if min(matrix.shape) >= _ITERATE_FROM else [by_homotopy]
     return scale * first_certified("basis pursuit", solver, fast, plain)
+
+
+def basic_minimiser(matrix: Matrix, target: Array, solver: str = "fast") -> Array:
+    """Of the x with Ax = y and the least ℓ1 norm, one on independent columns, as a simplex method gives."""
+    design = entries(matrix)
+    sizes = row_sizes(design)
+    design, target = design / sizes[:, None], target / sizes
+    if not (scale := length(target)):
+        return np.zeros(design.shape[1])
+    target = target / scale
+
+    def certified(fit: Array, dual: Array) -> Array | None:
+        return fit if _optimal(design, target, 0.0, fit, dual, INTERIOR_POINT_GAP) else None
+
+    def by_simplex() -> Array | None:
+        import cvxpy as cp
+
+        fit = cp.Variable(design.shape[1])
+        link = design @ fit == target
+        backends.solve_with_cvxpy(cp.Problem(cp.Minimize(cp.norm1(fit)), [link]), "SCIPY")
+        return certified(fit.value, -link.dual_value)
+
+    by_homotopy = [lambda: certified(*_follow_path(design, target, 0.0)[:2])]
+    return scale * first_certified("basis pursuit", solver, by_homotopy, [by_simplex])
+
+
+def _optimal(matrix: Matrix, target: Array, radius: float, fit: Array, dual: Array, gap: float) -> bool:
+    upper = np.abs(fit).sum()
+    lower = (dual.dot(target) - radius * length(dual)) / magnitude(matrix.T @ dual)
+    return bool(length(matrix @ fit - target) <= radius + gap and upper - lower <= gap * upper)
 
 
 def _primal_dual(matrix: Matrix, target: Array, radius: float) -> Iterator[tuple[Array, Array]]:
