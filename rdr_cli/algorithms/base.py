@@ -13,7 +13,7 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
 from rdr_cli.core.parameters import Parameter, check_declaration, check_signature
-from rdr_cli.solvers.columns import Matrix
+from rdr_cli.solvers.columns import Matrix, norms
 
 _OFFERED = ("noise_norm", "rng", "column_norms")
 
@@ -42,7 +42,9 @@ class Algorithm:
         return self.name
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
-        """Call the decorated function."""
+        """Call the decorated function. `column_norms` may be left out."""
+        if "column_norms" in self.asks and len(arguments) == 3 and "column_norms" not in options:
+            options["column_norms"] = norms(arguments[0])
         return self.function(*arguments, **options)
 
     def run(self, matrix: Matrix, measurements: Array, sparsity: int, **options: Any) -> tuple[Array, float]:

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import aslinearoperator
 from scipy.stats import norm
 from support import assert_mean
 
-from rdr_cli.algorithms import amp, cosamp, iht, omp
+from rdr_cli.algorithms import amp, cosamp, iht, iteration, omp
 from rdr_cli.algorithms.iteration import limit
 from rdr_cli.catalog import catalog
 from rdr_cli.solvers.columns import least_squares, norms
@@ -27,7 +27,8 @@ def instance(seed, rows, columns, sparsity, noise=0.0):
 
 def estimate(name, matrix, measurements, sparsity):
     algorithm = catalog().algorithms[name]
-    return algorithm.run(matrix, measurements, sparsity, **dict.fromkeys(algorithm.asks, 0.0))[0]
+    offered = {"noise_norm": 0.0, "column_norms": norms(matrix)}
+    return algorithm.run(matrix, measurements, sparsity, **{key: offered[key] for key in algorithm.asks})[0]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -58,7 +59,7 @@ def test_omp_is_scikit_learns_draw_by_draw():
         )
         sizes = np.linalg.norm(matrix, axis=0)
         expected = orthogonal_mp(matrix / sizes, measurements, n_nonzero_coefs=sparsity) / sizes
-        np.testing.assert_allclose(omp.omp.function(matrix, measurements, sparsity), expected, atol=1e-9)
+        np.testing.assert_allclose(omp.omp(matrix, measurements, sparsity), expected, atol=1e-9)
         recovered.add(np.allclose(expected, signal))
     assert recovered == {True, False}
 
@@ -99,25 +100,45 @@ def test_the_minimax_threshold_reaches_the_donoho_tanner_curve(share, published)
 def test_cosamp_is_the_papers_loop():
     for seed, sparsity in enumerate([4, 8, 12, 16]):
         matrix, _, measurements = instance(seed, 40, 80, sparsity, noise=0.05)
-        found = np.zeros(80)
+        matrix, found = matrix / np.linalg.norm(matrix, axis=0), np.zeros(80)
         for _ in range(100):
             proxy = np.argsort(-np.abs(matrix.T @ (measurements - matrix @ found)))[: 2 * sparsity]
             merged, found = sorted({*proxy, *np.flatnonzero(found)}), np.zeros(80)
             found[merged] = np.linalg.pinv(matrix[:, merged]) @ measurements
             found[np.argsort(-np.abs(found))[sparsity:]] = 0
-        np.testing.assert_allclose(cosamp.cosamp.function(matrix, measurements, sparsity), found, atol=1e-7)
+        np.testing.assert_allclose(cosamp.cosamp(matrix, measurements, sparsity), found, atol=1e-7)
 
 
 def test_iht_needs_no_step_size_and_ends_at_a_least_squares_fit():
     for seed, sparsity in enumerate([4, 12, 20]):
         matrix, _, measurements = instance(seed, 40, 80, sparsity, noise=0.05)
-        found = iht.iht.function(matrix, measurements, sparsity)
+        found = iht.iht(matrix, measurements, sparsity)
         support = np.flatnonzero(found)
         assert len(support) == sparsity
         np.testing.assert_allclose(
             found[support], np.linalg.lstsq(matrix[:, support], measurements)[0], atol=1e-6
         )
-        np.testing.assert_allclose(1024 * iht.iht.function(1024 * matrix, measurements, sparsity), found)
+        np.testing.assert_allclose(1024 * iht.iht(1024 * matrix, measurements, sparsity), found)
+
+
+def test_no_step_of_iht_raises_the_residual(monkeypatch):
+    """Halving is what promises it. Coherent columns make the first step too long."""
+    seen = []
+    monkeypatch.setattr(iteration, "limit", lambda steps, cap: seen.append(list(islice(steps, 25))) or 0)
+    for seed in range(20):
+        matrix, signal, _ = instance(seed, 12, 40, 4)
+        matrix = matrix + matrix[:, :1]
+        matrix /= np.linalg.norm(matrix, axis=0)
+        iht.iht(matrix, matrix @ signal, 4)
+        assert (np.diff(np.linalg.norm((seen[-1] - signal) @ matrix.T, axis=1)) <= 1e-12).all()
+
+
+@pytest.mark.parametrize("name", NAMES[1:])
+def test_the_lengths_of_the_columns_change_no_estimate(name):
+    matrix, signal, measurements = instance(0, 60, 100, 4)
+    sizes = 2.0 ** np.random.default_rng(0).integers(-8, 8, 100)
+    for given in (matrix * sizes, aslinearoperator(matrix * sizes)):
+        np.testing.assert_allclose(estimate(name, given, measurements, 4) * sizes, signal, atol=1e-7)
 
 
 def test_an_iteration_settles_diverges_or_meets_its_cap():

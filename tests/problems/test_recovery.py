@@ -94,6 +94,11 @@ def test_the_laws_of_coefficients_on_a_hidden_support(law):
         assert (
             stats.kstest(values, (stats.norm if law == "normal" else stats.uniform(-1, 2)).cdf).pvalue > 1e-4
         )
+        moments = {"normal": (np.sqrt(2 / np.pi), 1, 3), "uniform": (1 / 2, 1 / 3, 1 / 5)}[law]
+        many = ask(
+            lambda matrix, y, s: y * 40, np.eye(1600), coefficients=law, ambient_dim=1600, sparsity=1600
+        )
+        assert_mean(np.abs(many.evidence["estimate"][:, None]) ** [1, 2, 4], moments)
     else:
         sizes = [1 / 3, 1 / 2, 1] if law == "power_law" else [1, 1, 1]
         np.testing.assert_allclose(np.sort(np.abs(values).reshape(-1, 3)), [sizes] * 200)
@@ -129,7 +134,7 @@ SCALED = """
 @algorithm(Parameter("gain", float, default=0.0, low=0), Parameter("atoms", int, at_most="ambient_dim"))
 def scaled(matrix, measurements, sparsity, gain, atoms):
     from rdr_cli.algorithms.omp import omp
-    return gain * omp.function(matrix, measurements, atoms)
+    return gain * omp(matrix, measurements, atoms)
 """
 
 
