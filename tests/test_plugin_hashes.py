@@ -4,6 +4,8 @@ import ast
 import hashlib
 import linecache
 import pickle
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -14,7 +16,8 @@ from support import SMALL, assert_same_trials, config_file, rdr, run
 
 import rdr_cli
 from rdr_cli import InputError
-from rdr_cli.plugins import gather
+from rdr_cli.plugins import former, gather
+from rdr_cli.plugins.syntax import former_hashes, source_hash, syntax_hash
 
 
 def sha256(text):
@@ -33,18 +36,17 @@ def sha256(text):
     ],
 )
 def test_a_file_has_one_hash_under_every_python_and_knows_its_former_ones(source, old, new):
-    Path("own.py").write_text(source, encoding="utf-8")
-    (plugin,) = gather(["own.py"])
-    assert plugin.sha256 == sha256(old)
-    assert sha256(new or ast.unparse(ast.parse(source))) in {plugin.sha256, *plugin.former_hashes}
+    tree = ast.parse(source)
+    assert syntax_hash(tree) == source_hash(source) == sha256(old)
+    assert sha256(new or ast.unparse(tree)) in {sha256(old), *former_hashes(tree)}
 
 
 def test_a_result_under_a_former_hash_continues(monkeypatch):
     Path("own.py").write_text(CELL + """NOTE = f"{vars()['SCALE']}"\n""")
     config = SMALL | {"problem": "total", "set": None, "ensembles": "mine", "trials": 2}
-    (former,) = gather(["own.py"])[0].former_hashes
+    (earlier,) = gather(["own.py"])[0].former_hashes
     with monkeypatch.context() as release:
-        release.setattr("rdr_cli.plugins.syntax_hash", lambda tree: former)
+        release.setattr("rdr_cli.plugins.syntax_hash", lambda tree: earlier)
         release.setattr("rdr_cli.plugins.former_hashes", lambda tree: frozenset())
         run(config, "results", name="a", plugins=["own.py"])
     said = rdr("run", config_file("a.yaml", config), "--plugin", "own.py", "--trials", 3, "-j", 1).stdout
@@ -192,17 +194,21 @@ def test_faults_in_objects_get_a_message(cell):
         rdr_cli.run(SMALL | {"problem": "total", "set": None}, None, jobs=2, plugins=[module.total])
 
 
-@pytest.mark.parametrize("use", ["kit.parts.size()", "size()", "late()"])
+@pytest.mark.parametrize("use", ["kit.parts.size()", "size()", "late()", "later()"])
 def test_the_users_modules_count_and_travel_as_they_were_imported(cell, monkeypatch, use):
     monkeypatch.syspath_prepend(Path.cwd())
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     Path("kit").mkdir()
+    Path("kit/extra.py").write_text("import kit\ndef size():\n    from .parts import SIZE\n    return SIZE")
     source = f"""
 import kit.parts, rdr_cli
 from kit.parts import size
 def late():
     import kit.parts
     return kit.parts.size()
+def later():
+    from kit import extra
+    return extra.size()
 @rdr_cli.ensemble()
 def mine(rng, rows, columns):
     return {use}
@@ -210,13 +216,78 @@ def mine(rng, rows, columns):
     hashes = set()
     for value in (1, 2):
         Path("kit/parts.py").write_text(f"SIZE = {value}\ndef size(): return SIZE")
-        (plugin,) = gather([cell(source).mine])
+        (plugin,) = gather([entry := cell(source).mine])
+        assert entry(None, 1, 1) == value and digest(entry) == plugin.sha256
         hashes.add(plugin.sha256)
         sent = pickle.dumps(plugin)
-        del sys.modules["kit"], sys.modules["kit.parts"]
+        for name in ("kit", "kit.parts", "kit.extra"):
+            sys.modules.pop(name, None)
     assert len(hashes) == 2
-    if use != "late()":
-        Path("kit/parts.py").write_text("def size(): return 3")
-        assert pickle.loads(sent).entry.sample(None, 1, 1) == 2
-    for name in ("kit", "kit.parts"):
-        sys.modules.pop(name, None)
+    shutil.rmtree("kit")
+    assert pickle.loads(sent).entry.sample(None, 1, 1) == 2
+    assert "kit" not in sys.modules
+
+
+LIBRARY_OBJECTS = """
+import os, random, numpy as np, rdr_cli, scipy.sparse, scipy.stats
+from rdr_cli.plugins import gather
+
+unsorted = lambda last: scipy.sparse.csr_array(([1.0, last], [1, 0], [0, 2, 2]), (2, 2))
+operator = lambda last: scipy.sparse.linalg.aslinearoperator(np.diag([1.0, last]))
+for thing, use in [
+    *((each, lambda x: x.rvs()) for each in (scipy.stats.laplace, scipy.stats.t(3), scipy.stats.t(4))),
+    (scipy.stats.ortho_group, lambda x: x.rvs(2)),
+    (np.random.normal, lambda x: x()),
+    (random.random, lambda x: x()),
+    (os.environ, lambda x: x.update(PROCESS=str(os.getpid()))),
+    *((unsorted(last), lambda x: x.max()) for last in (2, 3)),
+    *((operator(last), lambda x: x.H) for last in (2, 3)),
+]:
+    entry = rdr_cli.ensemble()(lambda rng, rows, columns: thing)
+    before = gather([entry])[0].sha256
+    use(thing)
+    assert gather([entry])[0].sha256 == before, thing
+    print(before)
+"""
+
+
+def test_a_librarys_object_has_one_hash_in_every_process_and_after_use():
+    Path("script.py").write_text(LIBRARY_OBJECTS)
+    first, second = (subprocess.check_output([sys.executable, "script.py"]).split() for _ in range(2))
+    assert first == second and len(set(first)) == 11
+
+
+def test_a_compiled_helper_counts_by_its_source_and_options(cell):
+    pytest.importorskip("numba")
+    source = CELL + "import numba\npower = numba.njit(fastmath=False)(lambda n: n + 1)"
+    before = digest((module := cell(source)).mine)
+    assert module.power(1) == 2
+    assert digest(module.mine) == before == digest(cell(source).mine)
+    for change in [("n + 1", "n + 2"), ("fastmath=False", "fastmath=True")]:
+        assert digest(cell(source.replace(*change)).mine) != before
+
+
+@pytest.mark.parametrize("cell", [True], indirect=True)
+@pytest.mark.parametrize("use", ["installed.SIZE", "SPARSE.sum()"])
+def test_a_result_continues_where_an_earlier_release_hashed_more(cell, monkeypatch, use):
+    """As it did a library that `pip --target` installed, and the layout of a sparse array."""
+    Path("lib/installed-1.dist-info").mkdir(parents=True)
+    Path("lib/installed-1.dist-info/RECORD").write_text("installed.py,,\n")
+    Path("lib/installed.py").write_text("SIZE = 2")
+    monkeypatch.syspath_prepend("lib")
+    monkeypatch.delitem(sys.modules, "installed", raising=False)
+    source = f"""
+import installed, rdr_cli, scipy.sparse
+SPARSE = scipy.sparse.csr_array([[2.0]])
+@rdr_cli.problem()
+def level(matrix, rng): return {use}
+"""
+    config, plugins = SMALL | {"problem": "level", "set": None}, [cell(source).level]
+    with monkeypatch.context() as release:
+        release.setattr("rdr_cli.plugins.objects.Survey", lambda entry: former._FormerSurvey(entry, True))
+        old = run(config, "results", name="a", plugins=plugins)
+    plugins = [cell(source).level]
+    assert old.meta["sources"]["level"] != [digest(*plugins)]
+    assert_same_trials(old, run(config, "results", name="a", plugins=plugins))
+    before, sys.modules["installed"].SIZE = digest(*plugins), 3
+    assert digest(*plugins) == before

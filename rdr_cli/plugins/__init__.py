@@ -1,9 +1,9 @@
 """A plug-in, from a file or as an object: its code, its hash, and its line in an error."""
 
 import ast
-import linecache
+import json
 import os
-import pickle
+import re
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
@@ -16,6 +16,8 @@ from typing import Any
 from rdr_cli.core.declared import entry_of
 from rdr_cli.core.errors import InputError, RdrError, quoted
 from rdr_cli.core.limits import CONFIG_BYTES
+from rdr_cli.plugins.importer import PREFIX, Importer
+from rdr_cli.plugins.modules import Module, hash_with
 from rdr_cli.plugins.syntax import former_hashes, syntax_hash
 from rdr_cli.readers.text import decode, read_bytes
 
@@ -28,7 +30,9 @@ class Plugin:
 
     name: str
     sha256: str  # comments, layout and the version of Python do not count
-    former_hashes: frozenset[str]  # what else format 1 may hold for the same code
+    former_hashes: frozenset[str] = field(
+        compare=False
+    )  # what else an earlier release may have stored for the same code
 
     def execute(self) -> ModuleType:
         """A module whose variables are what the plug-in declares."""
@@ -42,34 +46,63 @@ class Plugin:
         """The error as a message with this plug-in's line, if it came through the plug-in."""
         for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
             if place := self.place(frame.f_code):
-                return InputError(f"{place}, line {line}: {type(error).__name__}: {error}")
+                text = re.sub(rf"{PREFIX}\w+\.", "", str(error))
+                return InputError(f"{place}, line {line}: {type(error).__name__}: {text}")
         return None
 
 
 @dataclass(frozen=True)
 class FilePlugin(Plugin):
-    source: str
+    """A file, with the user's modules that it imports. Their paths go to workers, and into no result."""
+
+    main: Module
+    modules: frozenset[Module]
 
     @classmethod
     def read(cls, path: Path) -> "FilePlugin":
+        """It runs the file, since only that shows where its imports lead."""
         source = decode(read_bytes(path, CONFIG_BYTES), str(path))
+        main = Module("__plugin__", os.path.abspath(path), None, source)
+        for plugin, (importer, _) in reversed(_EXECUTED.items()):
+            if plugin.main == main and importer.is_current():
+                return plugin
         try:
             tree = ast.parse(source)
         except SyntaxError as error:
             raise InputError(f"{path}, line {error.lineno}: {error.msg}") from None
-        return cls(path.name, syntax_hash(tree), former_hashes(tree), source)
+        own, importer = syntax_hash(tree), Importer(main)
+        module = _run(importer)
+        modules = _modules(importer)
+        sha256 = hash_with(own, modules)
+        plugin = cls(path.name, sha256, (former_hashes(tree) | {own}) - {sha256}, main, modules)
+        _EXECUTED[plugin] = importer, module
+        return plugin
 
     def execute(self) -> ModuleType:
-        module = sys.modules[f"rdr_plugin_{self.sha256}"] = ModuleType(f"rdr_plugin_{self.sha256}")
-        linecache.cache[self.name] = (len(self.source), None, self.source.splitlines(True), self.name)
-        try:
-            exec(compile(self.source, self.name, "exec"), vars(module))
-        except (Exception, SystemExit) as error:
-            raise self.blame(error) or error from None
-        return module
+        if self not in _EXECUTED:
+            importer = Importer(self.main, self.modules)
+            _EXECUTED[self] = importer, _run(importer)
+        return _EXECUTED[self][1]
 
     def place(self, code: CodeType) -> str | None:
-        return self.name if code.co_filename == self.name else None
+        return next(
+            (each.label for each in (self.main, *self.modules) if each.file == code.co_filename), None
+        )
+
+
+_EXECUTED: dict[FilePlugin, tuple[Importer, ModuleType]] = {}
+
+
+def _modules(importer: Importer) -> frozenset[Module]:
+    return frozenset(filter(None, importer.found.values())) - {importer.main}
+
+
+def _run(importer: Importer) -> ModuleType:
+    try:
+        return importer.run()
+    except (Exception, SystemExit) as error:
+        so_far = FilePlugin("", "", frozenset(), importer.main, _modules(importer))
+        raise so_far.blame(error) or error from None
 
 
 @dataclass(frozen=True)
@@ -80,9 +113,11 @@ class ObjectPlugin(Plugin):
     entry: object = field(compare=False)
     places: dict[tuple[str, str], str] = field(compare=False)  # by the file and name of each function
     modules: frozenset[str] = field(default=frozenset(), compare=False)
+    imported: frozenset[str] = field(default=frozenset(), compare=False)
 
     @classmethod
     def of(cls, entry: object) -> "ObjectPlugin":
+        from rdr_cli.plugins.former import former_hash
         from rdr_cli.plugins.objects import Survey
 
         if not isinstance(name := getattr(entry, "name", None), str):
@@ -90,15 +125,20 @@ class ObjectPlugin(Plugin):
                 f"{quoted(getattr(entry, '__name__', entry))} is no plug-in: "
                 "give a file, or a function under one of rdr's decorators, such as @rdr_cli.ensemble()"
             )
+        former = former_hash(entry)  # first, since today's survey imports more
         try:
-            found = Survey(entry)
+            loaded, found = len(sys.modules), Survey(entry)
+            if len(sys.modules) > loaded:  # a package that it had passed may have gained a submodule
+                found = Survey(entry)
         except RecursionError:
             raise InputError(f"{name} uses data that is nested too deeply to be hashed") from None
         places = {
             (file, function): Path(file).name if os.path.isfile(file) else f"the cell of {function}"
             for file, function in found.functions
         }
-        return cls(name, found.sha256, frozenset(), id(entry), entry, places, frozenset(found.modules))
+        earlier = frozenset({former or found.sha256} - {found.sha256})
+        modules = frozenset(found.modules), frozenset(found.imported)
+        return cls(name, found.sha256, earlier, id(entry), entry, places, *modules)
 
     def execute(self) -> ModuleType:
         module = ModuleType(self.name)
@@ -109,10 +149,10 @@ class ObjectPlugin(Plugin):
         return self.places.get((code.co_filename, code.co_name))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from rdr_cli.plugins.objects import pack
+        from rdr_cli.plugins.packing import pack
 
         try:
-            packed = pack(self.entry, self.modules)
+            packed = pack(self.entry, self.modules, self.imported)
         except Exception as error:
             raise InputError(f"{self.name} cannot be sent to workers: {error}. jobs=1 needs none") from None
         return _arrive, (self.name, self.sha256, self.places, _PYTHON, packed)
@@ -123,8 +163,23 @@ def _arrive(
 ) -> ObjectPlugin:
     if python != _PYTHON:  # its bytecode would crash the worker
         raise RdrError(f"{name} needs Python {python}, and a worker has {_PYTHON}; give it as a file instead")
-    entry = pickle.loads(packed)
+    from rdr_cli.plugins.packing import unpack
+
+    entry = unpack(packed)
     return ObjectPlugin(name, sha256, frozenset(), id(entry), entry, places)
+
+
+def costly_aliases(plugins: Iterable[Plugin], stored: dict[str, Any], new: dict[str, Any]) -> dict[str, str]:
+    """The former hashes that are too slow to list in every result, where the stored one may need them."""
+    before, now = json.dumps(stored), json.dumps(new | {"aliases": {}})
+    found = {}
+    for plugin in plugins:
+        unknown = not any(each in before for each in (plugin.sha256, *plugin.former_hashes))
+        if isinstance(plugin, ObjectPlugin) and unknown and plugin.sha256 in now:
+            from rdr_cli.plugins.former import former_hash
+
+            found[former_hash(plugin.entry, at_any_cost=True) or plugin.sha256] = plugin.sha256
+    return found
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Objects from a script or a notebook: what they depend on, its hash, and sending it to workers."""
+"""Objects from a script or a notebook: what they depend on, and its hash."""
 
 import __future__
 
@@ -10,30 +10,26 @@ import dis
 import functools
 import hashlib
 import importlib.util
-import io
 import linecache
-import marshal
-import site
+import os
+import random
 import sys
-import sysconfig
 import types
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from rdr_cli.core.declared import entry_of
+from rdr_cli.plugins.libraries import RDR, is_library
 from rdr_cli.plugins.syntax import syntax_hash
 
-_LIBRARIES = [
-    Path(folder).resolve()
-    for folder in (sysconfig.get_path("stdlib"), site.getusersitepackages(), Path(__file__).parents[1])
-]
-_CACHED = type(functools.cache(len))
+CACHED = type(functools.cache(len))
+# Each process has its own. SciPy's distributions hold the first, and leave it alone when given a generator.
+_GLOBAL_STATE = (vars(np.random.mtrand)["_rand"], vars(random)["_inst"], os.environ)
 
 
 class Survey:
@@ -42,6 +38,7 @@ class Survey:
     def __init__(self, root: object) -> None:
         self.functions: set[tuple[str, str]] = set()  # the user's, by file and name
         self.modules: set[str] = set()  # likewise
+        self.imported: set[str] = set()  # those of them that a function imports when it is called
         self._seen: dict[int, tuple[object, str]] = {}  # holding each object keeps its id its own
         self._depth = 0
         self.sha256 = self._digest(root)
@@ -75,7 +72,7 @@ class Survey:
         if isinstance(value, ModuleType):
             members = {name: each for name, each in vars(value).items() if not name.startswith("__")}
             return [value.__name__, members if self._owns(value.__name__) else None]
-        if isinstance(value, type | FunctionType | _CACHED):
+        if isinstance(value, type | FunctionType | CACHED):
             return self._definition(value)
         if isinstance(value, staticmethod | classmethod):
             return [kind, value.__func__]
@@ -87,6 +84,8 @@ class Survey:
             # Defaults are left out, so that a later release may add a field.
             fields = [(field, getattr(value, field.name)) for field in dataclasses.fields(value)]
             return [kind, {field.name: each for field, each in fields if each is not field.default}]
+        if parts := self._library_object(value):
+            return parts
         try:
             recipe = value.__reduce_ex__(4)
         except Exception:  # a lock or an open file, say, which has no value to compare
@@ -95,12 +94,48 @@ class Survey:
             return [recipe, getattr(value, "__wrapped__", None)]
         return [list(part) if isinstance(part, Iterator) else part for part in recipe]
 
+    def _library_object(self, value: Any) -> list[object] | None:
+        """What counts of an object whose pickle differs between processes, or once it has been used."""
+        kind = type(value)
+        if any(value is each for each in _GLOBAL_STATE):
+            return ["global", kind]
+        if kind.__module__.startswith("numba.") and hasattr(value, "_reduce_states"):
+            state = {name: each for name, each in value._reduce_states().items() if name != "uuid"}
+            given = state.pop("sigs", None) or state.pop("siglist", None)  # or those of the calls so far
+            fixed = state.get("frozen", not state.get("can_compile", True))
+            state.pop("siglist", None)
+            return [kind, state, str(given) if fixed else None]
+        if kind.__module__.startswith("scipy.sparse.") and hasattr(value, "tocoo"):
+            entries = copy.copy(value).tocoo(copy=True)  # reading an array may sort it, or set a flag
+            entries.sum_duplicates()
+            return [kind, value.shape, np.array(entries.coords, np.int64), entries.data]
+        if kind.__module__.startswith("scipy.sparse.") and kind.__name__ == "MatrixLinearOperator":
+            return [kind, value.A]  # it keeps its adjoint once asked
+        return None
+
+    def _imported(self, function: FunctionType) -> dict[str, object]:
+        """The user's modules that the function imports when it is called."""
+        found: dict[str, object] = {}
+        for name, members in imports_in(function):
+            top = name.partition(".")[0]
+            with contextlib.suppress(ImportError, ValueError):
+                if (spec := importlib.util.find_spec(top)) and self._is_own(
+                    _file(spec.origin, spec.submodule_search_locations or ())
+                ):
+                    __import__(name, fromlist=members or ["__name__"])
+                    # `import kit.parts` gives the function all of `kit`.
+                    for each in {name, name if members else top}:
+                        if self._owns(each):
+                            self.imported.add(each)
+                            found[f"import {each}"] = sys.modules[each]
+        return found
+
     def _definition(self, value: Any) -> list[object]:
         own, home = self._owns(value.__module__), sys.modules.get(value.__module__)
         package = str(value.__module__).partition(".")[0]  # libraries move things between their modules
         if not own and (value in vars(types).values() or getattr(home, value.__name__, None) is value):
             return [package, value.__name__]
-        if isinstance(value, _CACHED):
+        if isinstance(value, CACHED):
             return [value.__wrapped__]
         if isinstance(value, type):
             members = {
@@ -115,11 +150,11 @@ class Survey:
             with contextlib.suppress(ValueError):  # not yet assigned
                 enclosed[name] = cell.cell_contents
         parts = [enclosed, value.__defaults__, value.__kwdefaults__, vars(value)]
-        if Path(code.co_filename).resolve().is_relative_to(_LIBRARIES[-1]):  # a wrapper made by rdr
+        if Path(code.co_filename).resolve().is_relative_to(RDR):  # a wrapper made by rdr
             return parts
         if self._owns(value.__globals__.get("__name__")):
-            self.functions.update((each.co_filename, each.co_name) for each in _nested(code))
-            parts.append(_variables(value))
+            self.functions.update((each.co_filename, each.co_name) for each in nested(code))
+            parts.append(dict(sorted((_variables(value) | self._imported(value)).items())))
         return [*parts, _source_hash(code) or _bytecode(code)]
 
     def _owns(self, name: str | None) -> bool:
@@ -127,40 +162,45 @@ class Survey:
         module = sys.modules.get(name or "")
         if name == "__main__" or module is None:
             return True
-        folders = getattr(module, "__path__", ())  # a package may have no file
-        if own := _is_own(getattr(module, "__file__", None) or next((f"{f}/_.py" for f in folders), None)):
+        if own := self._is_own(_file(getattr(module, "__file__", None), getattr(module, "__path__", ()))):
             self.modules.add(module.__name__)
         return own
 
-
-@functools.cache
-def _is_own(file: str | None) -> bool:
-    if not file or not file.endswith(".py"):
-        return False
-    path = Path(file).resolve()
-    return not (
-        {"site-packages", "dist-packages"} & {*path.parts} or any(map(path.is_relative_to, _LIBRARIES))
-    )
+    def _is_own(self, file: str | None) -> bool:
+        return file is not None and file.endswith(".py") and not is_library(file)
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
+def _file(file: str | None, folders: Iterable[str]) -> str | None:
+    """A module's file. A package may have none, and then a name in its folder stands for it."""
+    return file or next((f"{folder}/_.py" for folder in folders), None)
+
+
+def nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _nested(constant)
+            yield from nested(constant)
 
 
 def _variables(function: FunctionType) -> dict[str, object]:
-    """The global variables that the function reads, and the user's modules that it imports."""
-    found: dict[str, object] = {}
-    for step in (step for code in _nested(function.__code__) for step in dis.get_instructions(code)):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
-            found[step.argval] = function.__globals__[step.argval]
-        elif step.opname == "IMPORT_NAME":
-            with contextlib.suppress(ImportError, ValueError):
-                if (spec := importlib.util.find_spec(step.argval)) and _is_own(spec.origin):
-                    found[f"import {step.argval}"] = importlib.import_module(step.argval)
-    return dict(sorted(found.items()))
+    """The global variables that the function reads."""
+    steps = (step for code in nested(function.__code__) for step in dis.get_instructions(code))
+    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    return {name: function.__globals__[name] for name in names & function.__globals__.keys()}
+
+
+def imports_in(function: FunctionType) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """For each import statement in the function, the module's full name and what it takes from it."""
+    for code in nested(function.__code__):
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+            if step.opname == "IMPORT_NAME":
+                package = function.__globals__.get("__package__")
+                if package or not level.argval:
+                    yield (
+                        importlib.util.resolve_name("." * level.argval + step.argval, package),
+                        members.argval or (),
+                    )
 
 
 def _bytecode(code: CodeType) -> list[object]:
@@ -197,35 +237,8 @@ def _parse(source: str) -> ast.Module:
 
 @functools.lru_cache(maxsize=8)
 def _compile(statements: tuple[ast.stmt, ...], flags: int) -> list[CodeType]:
-    return list(_nested(compile(ast.Module(list(statements), []), "", "exec", flags, dont_inherit=True)))
+    return list(nested(compile(ast.Module(list(statements), []), "", "exec", flags, dont_inherit=True)))
 
 
 def _start(node: ast.stmt | ast.expr) -> int:
     return min(each.lineno for each in (node, *getattr(node, "decorator_list", ())))
-
-
-class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, CodeType):  # cloudpickle would drop its file's name, which messages need
-            return marshal.loads, (marshal.dumps(value),)
-        # A function under `functools.cache` would go by name, and a worker has no such name.
-        if isinstance(value, _CACHED) and value.__module__ in ("__main__", *self.modules):
-            return _cache, (value.__wrapped__, value.cache_parameters())
-        return super().reducer_override(value)
-
-
-def _cache(function: Any, parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)
-
-
-def pack(value: object, modules: frozenset[str]) -> bytes:
-    """A pickle that holds the code of the user's modules, as it is in this process."""
-    added = [sys.modules[name] for name in modules - cloudpickle.list_registry_pickle_by_value()]
-    with contextlib.ExitStack() as stack:
-        for module in added:
-            cloudpickle.register_pickle_by_value(module)
-            stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        pickler = _Pickler(file := io.BytesIO())
-        pickler.modules = modules
-        pickler.dump(value)
-    return file.getvalue()

@@ -1,9 +1,12 @@
 """The hash of one entry's part of a plug-in's file, so that adding another to the file leaves it alone."""
 
 import ast
-from collections.abc import Collection
+import copy
+from collections.abc import Collection, Iterable, Mapping
 
+from rdr_cli.algorithms.base import Algorithm
 from rdr_cli.plugins import FilePlugin, Plugin
+from rdr_cli.plugins.modules import Module, hash_with, imported_names, reached
 from rdr_cli.plugins.syntax import syntax_hash
 
 _INDIRECT = {"globals", "vars", "locals", "eval", "exec", "modules", "__dict__", "__globals__"}
@@ -11,9 +14,23 @@ _INDIRECT = {"globals", "vars", "locals", "eval", "exec", "modules", "__dict__",
 
 def part_hash(plugin: Plugin, others: Collection[str]) -> str:
     """Without the entries named in `others`, and the functions and imports that nothing else mentions."""
+    return _hashes(plugin, others)[0]
+
+
+def part_aliases(algorithms: Mapping[str, Algorithm], origins: Mapping[str, Plugin]) -> dict[str, str]:
+    """Today's hash of each algorithm's part, by the one that earlier releases stored for the same code."""
+    pairs = (
+        _hashes(plugin, [algorithms[k].name for k, each in origins.items() if each is plugin and k != name])
+        for name, plugin in origins.items()
+    )
+    return {former: current for current, former in pairs if former != current}
+
+
+def _hashes(plugin: Plugin, others: Collection[str]) -> tuple[str, str]:
+    """`part_hash`, and what it was in the releases that did not count the user's modules."""
     if not isinstance(plugin, FilePlugin):
-        return plugin.sha256
-    tree = ast.parse(plugin.source)
+        return plugin.sha256, plugin.sha256
+    tree = ast.parse(plugin.main.source)
     optional = {
         node
         for node in tree.body
@@ -22,16 +39,46 @@ def part_hash(plugin: Plugin, others: Collection[str]) -> str:
     used: set[str] = set()
     while True:
         kept = [node for node in tree.body if node not in optional or vars(node)["name"] in used]
-        inner = [
-            each for node in kept for each in ast.walk(node) if isinstance(each, ast.Name | ast.Attribute)
-        ]
-        found = {each.id if isinstance(each, ast.Name) else each.attr for each in inner}
+        found = _mentioned(kept)
         if found & _INDIRECT:  # it can reach a function without naming it
-            return plugin.sha256
+            return plugin.sha256, syntax_hash(tree)
         if found == used:
             break
         used = found
-    for node in kept:
+    text = syntax_hash(_without_imports(kept, _bound(kept) - used))
+    # A module that nothing mentions is there for its effects, and an imported algorithm may be this one.
+    algorithms = {name for name, each in vars(plugin.execute()).items() if isinstance(each, Algorithm)}
+    theirs = _mentioned(tree.body) - used - algorithms
+    return hash_with(text, _modules(plugin, _without_imports(kept, theirs))), text
+
+
+def _modules(plugin: FilePlugin, part: ast.Module) -> set[Module]:
+    """Those that the part imports, and those that the file imports under a name that it computes."""
+    find = {module.name: module for module in plugin.modules}.get
+    computed = plugin.modules - reached(plugin.main.imports, find)
+    return reached([*imported_names(part), *(module.name for module in computed)], find)
+
+
+def _mentioned(statements: Iterable[ast.stmt]) -> set[str]:
+    nodes = (n for each in statements for n in ast.walk(each) if isinstance(n, ast.Name | ast.Attribute))
+    return {node.id if isinstance(node, ast.Name) else node.attr for node in nodes}
+
+
+def _variable(alias: ast.alias) -> str:
+    return (alias.asname or alias.name).partition(".")[0]
+
+
+def _bound(statements: Iterable[ast.stmt]) -> set[str]:
+    """The variables that the imports among the statements assign."""
+    imports = (node for node in statements if isinstance(node, ast.Import | ast.ImportFrom))
+    return {_variable(alias) for node in imports for alias in node.names} - {"*"}
+
+
+def _without_imports(statements: Iterable[ast.stmt], variables: set[str]) -> ast.Module:
+    body = []
+    for node in statements:
         if isinstance(node, ast.Import | ast.ImportFrom):
-            node.names = [a for a in node.names if (a.asname or a.name).partition(".")[0] in {*used, "*"}]
-    return syntax_hash(ast.Module([node for node in kept if getattr(node, "names", True)], []))
+            node = copy.copy(node)
+            node.names = [alias for alias in node.names if _variable(alias) not in variables]
+        body.append(node)
+    return ast.Module([node for node in body if getattr(node, "names", True)], [])

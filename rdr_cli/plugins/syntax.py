@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import functools
 import hashlib
 from unicodedata import ucd_3_2_0
 
@@ -10,17 +11,29 @@ _QUOTES = ("'", '"', '"""', "'''")
 
 def syntax_hash(tree: ast.AST) -> str:
     """The same under every Python. `ast.unparse` varies in f-strings, and in the characters that it knows."""
-    text = _unparse(tree, reuse_quotes=False)
-    return _hash("".join(ascii(c)[1:-1] if ucd_3_2_0.category(c) == "Cn" else c for c in text))
+    return _portable_hash(_unparse(tree, reuse_quotes=False))
+
+
+@functools.cache
+def source_hash(source: str) -> str:
+    """`syntax_hash` of a module's text, without the cost of a copy. Text that is no code counts whole."""
+    try:
+        return _portable_hash(ast.unparse(_FStrings(reuse_quotes=False).visit(ast.parse(source))))
+    except (SyntaxError, ValueError, RecursionError):
+        return text_hash(source)
+
+
+def _portable_hash(text: str) -> str:
+    return text_hash("".join(ascii(c)[1:-1] if ucd_3_2_0.category(c) == "Cn" else c for c in text))
 
 
 def former_hashes(tree: ast.AST) -> frozenset[str]:
     """The other hashes that the first release, which left all that to Python, may have stored."""
     texts = [ast.unparse(tree), *(_unparse(tree, reuse) for reuse in (False, True))]
-    return frozenset(map(_hash, texts)) - {syntax_hash(tree)}
+    return frozenset(map(text_hash, texts)) - {syntax_hash(tree)}
 
 
-def _hash(text: str) -> str:
+def text_hash(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -6,11 +6,12 @@ from rdr_cli.plugins import FilePlugin
 from rdr_cli.plugins.part import part_hash
 
 SOURCE = """
+import functools
 from rdr_cli import algorithm
 RATE = 1
 def inner(): return RATE
 def outer(): return inner()
-@register
+@functools.cache
 def step(): return 2
 @algorithm()
 def mine(matrix, measurements, sparsity): return outer() + 3
@@ -42,3 +43,26 @@ def test_whatever_it_may_depend_on_counts(old):
 def test_so_does_another_algorithm_that_it_calls(call):
     source = SOURCE.replace("outer() + 3", call)
     assert hashed(source + OTHER) != hashed(source + OTHER.replace("return scipy", "return scipy.pi"))
+
+
+@pytest.mark.parametrize(
+    ("statement", "use", "counts"),
+    [
+        ("import helper", "helper.SIZE", True),
+        ("from helper import *", "SIZE", True),
+        ("import middle", "middle.helper.SIZE", True),
+        ("def late():\n    import helper", "late()", True),
+        ("import helper", "0", True),  # for its effects
+        ("found = __import__('hel' + 'per')", "found.SIZE", True),
+        ("from helper import imported\ndef unused(): return imported", "0", True),
+        ("import helper\ndef unused(): return helper", "0", False),
+        ("def unused():\n    import helper", "0", False),
+    ],
+)
+def test_a_module_counts_unless_only_the_rest_of_the_file_uses_it(statement, use, counts):
+    Path("middle.py").write_text("import helper")
+    hashes = set()
+    for size in (1, 2):
+        Path("helper.py").write_text(SOURCE.replace("mine", "imported") + f"SIZE = {size}")
+        hashes.add(hashed(SOURCE.replace("+ 3", f"+ {use}") + statement))
+    assert len(hashes) == 1 + counts

@@ -1,0 +1,210 @@
+"""A plug-in's file imports as a script does, and the user's modules count in its hash."""
+
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+from support import config_file, rdr, run
+
+import rdr_cli
+from rdr_cli.plugins import gather
+
+CONFIG = {
+    "problem": "level",
+    "ensembles": "gaussian",
+    "params": {"ambient_dim": 4, "embedding_dim": 2},
+    "trials": 2,
+}
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+
+
+def plugin(top="import helper", body="return helper.LEVEL"):
+    return f"import rdr_cli\n{top}\n@rdr_cli.problem()\ndef level(matrix, rng):\n    {body}\n"
+
+
+def helpers(folder, level):
+    write(
+        {
+            f"{folder}/helper.py": f"LEVEL = {level}\nclass Box:\n    level = LEVEL",
+            f"{folder}/kit/__init__.py": "",
+            f"{folder}/kit/outer.py": "def level():\n    from . import inner\n    return inner.LEVEL",
+            f"{folder}/kit/inner.py": "from helper import LEVEL",
+            f"{folder}/loose/part.py": f"LEVEL = {level}",
+            f"{folder}/lib/added.py": f"LEVEL = {level}",
+        }
+    )
+
+
+def level(path):
+    (value,) = np.unique(run(CONFIG, plugins=[path]).values())
+    return value
+
+
+def digest(path):
+    return gather([path])[0].sha256
+
+
+WAYS = {
+    "at the top": plugin(),
+    "when called": plugin("", "import helper; return helper.LEVEL"),
+    "through a package": plugin("import kit.outer", "return kit.outer.level()"),
+    "from a bare folder": plugin("", "from loose import part; return part.LEVEL"),
+    "by importlib": plugin("import importlib", "return importlib.import_module('helper').LEVEL"),
+    "by a computed name": plugin(
+        "from importlib import import_module\nhelper = import_module('hel' + 'per')"
+    ),
+    "from a folder that it adds": plugin(
+        "import os, sys\nsys.path.append(os.path.dirname(__file__) + '/lib')",
+        "import added; return added.LEVEL",
+    ),
+}
+
+
+@pytest.mark.parametrize("source", WAYS.values(), ids=WAYS)
+def test_each_plugin_has_its_own_helpers_as_they_are_now(source):
+    path = list(sys.path)
+    for folder, value in (("a", 1), ("b", 2), ("c", 1)):
+        helpers(folder, value)
+        write({f"{folder}/mine.py": source})
+    assert [level(f"{folder}/mine.py") for folder in "aba"] == [1, 2, 1]
+    assert digest("a/mine.py") == digest("c/mine.py") != digest("b/mine.py")
+    helpers("a", "2  # edited")
+    assert level("a/mine.py") == 2 and digest("a/mine.py") == digest("b/mine.py")
+    assert sys.path == path and not {"helper", "kit", "loose", "added"} & sys.modules.keys()
+
+
+def test_helpers_reach_a_process_that_lacks_their_folder():
+    for value, source in enumerate(WAYS.values()):
+        helpers(f"code/{value}", value)
+        write({f"code/{value}/mine.py": source})
+    sent = pickle.dumps(gather(sorted(Path("code").glob("*/mine.py"))))
+    shutil.rmtree("code")
+    worker = "import pickle, sys; print(*(p.execute().level(0, 0) for p in pickle.load(sys.stdin.buffer)))"
+    said = subprocess.check_output([sys.executable, "-c", worker], input=sent)
+    assert list(map(int, said.split())) == list(range(len(WAYS)))
+
+
+def test_two_plugins_of_one_run_keep_their_helpers_apart_in_workers():
+    helpers("a", 2)
+    helpers("b", 3)
+    constant = "import numpy, rdr_cli\n@rdr_cli.ensemble()\ndef constant(rng, *shape):\n    import helper\n"
+    write(
+        {
+            "a/mine.py": plugin("", "import helper; return 10 * helper.LEVEL + matrix[0, 0]"),
+            "b/mine.py": constant + "    return numpy.full(shape, helper.LEVEL)",
+        }
+    )
+    config = CONFIG | {"ensembles": "constant"}
+    assert rdr_cli.run(config, None, jobs=2, plugins=["a/mine.py", "b/mine.py"]).values().tolist() == [23, 23]
+
+
+@pytest.mark.parametrize("folder", ["code", "elsewhere"])
+def test_trials_from_before_an_edit_are_not_mixed_with_later_ones(folder, monkeypatch):
+    helpers(folder, 1)
+    write({"code/mine.py": plugin(), "code/unused.py": ""})
+    monkeypatch.syspath_prepend(Path("elsewhere").resolve())
+    arguments = ("run", config_file(base=CONFIG), "--plugin", "code/mine.py", "-j", 1)
+    rdr(*arguments)
+    write({"code/unused.py": "x = 1"})
+    assert "(1 computed" in rdr(*arguments, "--trials", 3).stdout
+    helpers(folder, 2)
+    assert "mine.py has changed" in rdr(*arguments, "--trials", 4, code=2).stderr
+
+
+def test_results_from_when_helpers_did_not_count_continue(monkeypatch):
+    """From then on they do count, for a whole file and for one algorithm of it."""
+    helpers(".", 1)
+    algorithms = """
+@rdr_cli.algorithm()
+def scaled(matrix, measurements, sparsity): return helper.LEVEL * matrix.T @ measurements
+@rdr_cli.algorithm()
+def plain(matrix, measurements, sparsity): return matrix.T @ measurements
+"""
+    write({"mine.py": plugin(body="return 1") + algorithms})
+    race = CONFIG | {"problem": "recovery", "sweep": {"algorithm": ["scaled", "plain"], "sparsity": [1]}}
+    commands = [
+        ("run", config_file(f"{name}.yaml", config), "--plugin", "mine.py", "-j", 1)
+        for name, config in (("level", CONFIG), ("race", race))
+    ]
+    with monkeypatch.context() as release:
+        for module in ("rdr_cli.plugins", "rdr_cli.plugins.part"):
+            release.setattr(f"{module}.hash_with", lambda own, modules: own)
+        release.setattr("rdr_cli.plugins._EXECUTED", {})
+        for command in commands:
+            rdr(*command)
+        run(CONFIG, "unnamed", plugins=["mine.py"])
+    run(CONFIG, "unnamed", plugins=["mine.py"])
+    assert len(list(Path("unnamed").glob("*.npz"))) == 1
+    for command in commands:
+        assert "nothing to compute" in rdr(*command).stdout
+    before = rdr_cli.load("results/race.npz").meta["code"]["algorithm"]
+    helpers(".", 2)
+    rdr(*commands[0], code=2)
+    assert "(2 computed" in rdr(*commands[1]).stdout
+    after = rdr_cli.load("results/race.npz").meta["code"]["algorithm"]
+    assert [name for name in before if before[name] != after[name]] == ["scaled"]
+
+
+def test_it_has_a_file_and_is_not_the_main_module():
+    top = "from pathlib import Path\nassert __name__ != '__main__'"
+    body = "return float(Path(__file__).with_name('level.txt').read_text())"
+    write({"code/mine.py": plugin(top, body), "code/level.txt": "7"})
+    assert level("code/mine.py") == 7
+
+
+def test_it_unpickles_a_helpers_class_and_reads_a_packages_data(monkeypatch):
+    helpers("code", 5)
+    top = "import helper, pickle\nfrom importlib.resources import files\nimport kit"
+    body = r"return pickle.loads(b'chelper\nBox\n.').level + int((files(kit) / 'n.txt').read_text())"
+    write({"code/mine.py": plugin(top, body), "code/kit/n.txt": "2"})
+    assert level("code/mine.py") == 7
+    del sys.modules["helper"]
+
+
+def test_a_file_may_have_the_name_of_the_library_that_it_imports():
+    write({"yaml.py": plugin("import math, yaml", "return math.sqrt(yaml.safe_load('9'))"), "math.py": ""})
+    assert level("yaml.py") == 3
+
+
+def test_a_library_beside_it_is_imported_and_does_not_count(monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    files = {
+        "mine.py": plugin("import beside as helper"),
+        "beside-1.dist-info/RECORD": "beside/__init__.py,,",
+    }
+    write(files | {"beside/__init__.py": "LEVEL = 4"})
+    assert level("mine.py") == 4 and not gather(["mine.py"])[0].modules
+    del sys.modules["beside"]
+
+
+def test_a_fault_in_a_helper_names_its_line_and_no_folder():
+    write({"code/mine.py": plugin("import kit.part", "return kit.part.f()")})
+    write({"code/kit/part.py": "import kit\ndef f(): return kit.size"})
+    result = run(CONFIG, plugins=["code/mine.py"])
+    assert {reason for *_, reason in result.failures} == {
+        "kit/part.py, line 2: AttributeError: module 'kit' has no attribute 'size'"
+    }
+    assert Path.cwd().name not in str(result.meta)
+    write({"code/kit/part.py": "\n\n1 / 0"})
+    with pytest.raises(rdr_cli.InputError, match=r"^kit/part\.py, line 3: ZeroDivisionError"):
+        run(CONFIG, plugins=["code/mine.py"])
+
+
+def test_dask_workers_get_the_helpers_as_they_were_read():
+    write({"code/mine.py": WAYS["through a package"]})
+    cluster = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**cluster) as local:
+        for value in (3, 4):
+            helpers("code", value)
+            result = rdr_cli.run(CONFIG, None, scheduler=local.scheduler_address, plugins=["code/mine.py"])
+            assert result.values().tolist() == [value, value]
