@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rdr_cli.core.arrays import Cell
-from rdr_cli.core.declared import Declared
+from rdr_cli.core.declared import Declared, named
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter, check_declaration, check_signature
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
@@ -16,8 +16,9 @@ def problem(
     measures: Sequence[str] = (),
     binary: bool = False,
     theory: Callable[..., float] | None = None,
+    name: str | None = None,
 ) -> Callable[[Callable[..., Any]], Declared]:
-    """Make `function(matrix, rng, **parameters)` a problem named after it.
+    """Make `function(matrix, rng, **parameters)` a problem named after it or by `name`.
 
     The matrix is `embedding_dim` × `ambient_dim`. The function returns a number, or a dict with a
     number for each of `measures`; `binary` says that all are 0 or 1. `theory` predicts the first
@@ -28,6 +29,7 @@ def problem(
         check_signature(theory, (), (AMBIENT_DIM, EMBEDDING_DIM, *parameters))
 
     def declare(function: Callable[..., Any]) -> Declared:
+        function = named(function, name)
         check_signature(function, ("matrix", "rng"), parameters)
         names = tuple(measures) or (function.__name__,)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from rdr_cli.core.arrays import Cell
-from rdr_cli.core.declared import Declared
+from rdr_cli.core.declared import Declared, named
 from rdr_cli.core.parameters import Parameter, check_declaration, check_signature
 from rdr_cli.core.seeds import stream
 from rdr_cli.core.trial import Trial
@@ -52,11 +52,14 @@ def _rng_first(function: Callable[..., Any]) -> bool:
     return next(iter(inspect.signature(function).parameters)) == "rng"
 
 
-def own_set(kind: type, parameters: Sequence[Parameter]) -> Callable[[Callable[..., Any]], Declared]:
-    """The decorator that makes a function a set of this kind, named after it."""
+def own_set(
+    kind: type, parameters: Sequence[Parameter], name: str | None = None
+) -> Callable[[Callable[..., Any]], Declared]:
+    """The decorator that makes a function a set of this kind, named after it or by `name`."""
     check_declaration(parameters)
 
     def declare(function: Callable[..., Any]) -> Declared:
+        function = named(function, name)
         taken = {parameter.name for parameter in parameters}
         random = "rng" in inspect.signature(function).parameters.keys() - taken
         if random and _rng_first(function):
