@@ -52,7 +52,7 @@ class DescentCone(OwnSet, ConeSet):
         descent = (
             self._descent(instance.cell) if instance.signal is point else Descent(function, instance.signal)
         )
-        return descent.verdict(instance.matrix)
+        return descent.verdict(instance.matrix, instance.solver)
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return length(self._descent(cell).closure.project(vector)[0]) ** 2
@@ -61,10 +61,10 @@ class DescentCone(OwnSet, ConeSet):
         return self._descent(cell).closure.face(vector)
 
 
-def descent_cone(*parameters: Parameter) -> Callable[[Callable[..., Any]], Declared]:
-    """Make `function(ambient_dim, **parameters)` a set named after it.
+def descent_cone(*parameters: Parameter, name: str | None = None) -> Callable[[Callable[..., Any]], Declared]:
+    """Make `function(ambient_dim, **parameters)` a set named after it or by `name`.
 
     It returns a convex function of a CVXPY vector, and the point at which to take its descent cone.
     If it has an argument `rng`, each trial draws them afresh.
     """
-    return own_set(DescentCone, parameters)
+    return own_set(DescentCone, parameters, name)

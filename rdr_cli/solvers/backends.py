@@ -101,6 +101,37 @@ def conic_program(
     raise SolverError(f"Clarabel ended as {found.status}")
 
 
+def triangle(side: int) -> Array:
+    """From a flattened matrix to its symmetric part's upper triangle, in Clarabel's order and scale."""
+    column, row = np.tril_indices(side)
+    axes = np.eye(side * side)
+    return (axes[row + side * column] + axes[column + side * row]) / np.where(row == column, 2, 2**0.5)[
+        :, None
+    ]
+
+
+def conic_program_by_cvxpy(
+    cost: Array, rows: Any, offsets: Array, cones: Sequence[tuple[str, int]]
+) -> tuple[Array, Array]:
+    """`conic_program` with no Hessian, posed through CVXPY; returns x and the multipliers."""
+    import cvxpy as cp
+
+    x, start = cp.Variable(len(cost)), 0
+    links, memberships = [], []
+    for kind, size in (cone for cone in cones if cone[1]):
+        if kind == "semidefinite":
+            side = math.isqrt(2 * size)
+            slack = triangle(side) @ cp.vec(cp.Variable((side, side), PSD=True), order="F")
+        else:
+            slack = np.zeros(size) if kind == "zero" else cp.Variable(size, nonneg=kind == "nonnegative")
+        if kind == "norm":
+            memberships.append(cp.SOC(slack[0], slack[1:]) if size > 1 else slack >= 0)
+        links.append(rows[start : start + size] @ x + slack == offsets[start : start + size])
+        start += size
+    solve_with_cvxpy(cp.Problem(cp.Minimize(cost @ x), links + memberships))
+    return np.asarray(x.value), np.hstack([link.dual_value for link in links])
+
+
 def solve_with_cvxpy(problem: Any, backend: str = "CLARABEL") -> None:
     """Solve in place. An inaccurate status is let through, because the caller checks the answer."""
     import cvxpy as cp

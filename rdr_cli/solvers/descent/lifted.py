@@ -19,20 +19,11 @@ from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.linear import column_norms, dependence, largest, length, magnitude, nonzero, product
 from rdr_cli.core.tolerances import INTERIOR_POINT_GAP, RANK, SAMPLED_GAP, TIE
 from rdr_cli.solvers.answers import Verdict
-from rdr_cli.solvers.backends import conic_program
+from rdr_cli.solvers.backends import conic_program, conic_program_by_cvxpy
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone
 from rdr_cli.solvers.preconditioning import Preconditioned, echelon
 
 _MOST_EXACT = 600  # rows and unknowns; beyond this, a sparse conic program is much the faster
-
-
-def triangle(side: int) -> Array:
-    """From a flattened matrix to its symmetric part's upper triangle, in Clarabel's order and scale."""
-    column, row = np.tril_indices(side)
-    axes = np.eye(side * side)
-    return (axes[row + side * column] + axes[column + side * row]) / np.where(row == column, 2, 2**0.5)[
-        :, None
-    ]
 
 
 class Lifted:
@@ -53,23 +44,23 @@ class Lifted:
             else:
                 part[: 1 if kind == "norm" else None] = 1
 
-    def verdict(self, matrix: Array) -> Verdict:
+    def verdict(self, matrix: Array, solver: str = "fast") -> Verdict:
         """The certificate w has Πᵀw positive on the cone, off its lines, on which Π is injective."""
         if not self.exact:
-            return self._by_conic_program(matrix)
+            return self._by_conic_program(matrix, solver)
         (count, width), slack = self.rows.shape, -np.eye(len(self.equal))[:, ~self.equal]
         system = np.vstack([np.hstack([self.rows.toarray(), slack]), _padded(matrix, width + slack.shape[1])])
         axes = np.eye(system.shape[1])
-        found = embeds_cone(system, Cone(axes[:, width:], axes[:, :width]), rounded=False)
+        found = embeds_cone(system, Cone(axes[:, width:], axes[:, :width]), solver, rounded=False)
         if found.certificate is not None:
             return Verdict(True, certificate=found.certificate[count:])
         return self._failure(found.evidence()["null_vector"])
 
-    def descent(self, matrix: Array) -> Array | None:
+    def descent(self, matrix: Array, solver: str = "fast") -> Array | None:
         """A unit null vector that keeps the strict rows clearly positive, if there is one."""
         form, _, into = self._null_space(matrix)
         unit = -scipy.sparse.eye_array(self.dimension + 1, self.rows.shape[1], k=-1)
-        step, depth, _ = self._deepest(form, self.strict, unit, "norm")
+        step, depth, _ = self._deepest(form, self.strict, unit, "norm", solver)
         if depth <= INTERIOR_POINT_GAP:
             return None
         step = into(step)
@@ -77,7 +68,7 @@ class Lifted:
             raise SolverError("descent cone: a descent direction failed its check")
         return step[: self.dimension]
 
-    def _by_conic_program(self, matrix: Array) -> Verdict:
+    def _by_conic_program(self, matrix: Array, solver: str) -> Verdict:
         form, pivots, into = self._null_space(matrix)
         basis = into(np.eye(self.rows.shape[1])[:, np.setdiff1d(np.arange(self.rows.shape[1]), pivots)])
         sizes = nonzero(column_norms(abs(self.rows) @ np.abs(basis)))
@@ -98,7 +89,9 @@ class Lifted:
         # The centre's two parts settle the cases in which the program below has no solution.
         along = basis @ (np.linalg.solve(factor, span.T @ self.centre) / sizes)
         if (found := judge(into(along), self.centre)) is None:
-            step, depth, dual = self._deepest(form, self.centre, (self.centre @ self.rows)[None], "zero")
+            step, depth, dual = self._deepest(
+                form, self.centre, (self.centre @ self.rows)[None], "zero", solver
+            )
             found = judge(into(step), dual - depth * self.centre)
         if found is None:
             raise SolverError("descent cone: no answer passed its check")
@@ -118,7 +111,7 @@ class Lifted:
         return form, pivots, into
 
     def _deepest(
-        self, form: Preconditioned, push: Array, scale: Any, kind: str
+        self, form: Preconditioned, push: Array, scale: Any, kind: str, solver: str
     ) -> tuple[Array, float, Array]:
         """A null z, the largest t with Sz − t·push in K, and the dual; e₁ − scale·z is in a `kind` cone."""
         kept, sparse = np.flatnonzero(~self.equal), scipy.sparse.csr_array
@@ -135,7 +128,10 @@ class Lifted:
             scipy.sparse.csc_array((rows.shape[1],) * 2),
             -np.eye(1, rows.shape[1], rows.shape[1] - 1)[0],
         )
-        solution, _, multipliers = conic_program(hessian, cost, rows.tocsc(), offsets, cones)
+        if solver == "cvxpy":
+            solution, multipliers = conic_program_by_cvxpy(cost, rows.tocsr(), offsets, cones)
+        else:
+            solution, _, multipliers = conic_program(hessian, cost, rows.tocsc(), offsets, cones)
         dual = np.zeros(len(push))
         dual[kept] = multipliers[: len(kept)]
         return solution[:-1], solution[-1], dual

@@ -18,7 +18,9 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.linear import largest, length, magnitude, nonzero
 from rdr_cli.core.tolerances import DOUBTFUL, ROUNDING, TIE
-from rdr_cli.solvers.descent.lifted import Lifted, triangle
+from rdr_cli.solvers.backends import triangle
+from rdr_cli.solvers.descent.gradients import linearise, sparse
+from rdr_cli.solvers.descent.lifted import Lifted
 
 Function = Callable[[Any], Any]
 """From a CVXPY vector to a convex scalar expression."""
@@ -54,6 +56,8 @@ class Tangent:
         expression = function(variable)
         if not (isinstance(expression, cp.Expression) and expression.is_scalar() and expression.is_convex()):
             raise InputError("a descent cone needs a scalar function that CVXPY knows to be convex")
+        if any(parameter.value is None for parameter in expression.parameters()):
+            raise InputError("a descent cone's function has a CVXPY parameter with no value")
         if not np.isfinite(point).all():
             raise InputError("a descent cone's point must be finite")
         self.dimension = len(point)
@@ -108,9 +112,21 @@ class Tangent:
         import cvxpy as cp
 
         name, first = type(node).__name__.removesuffix("Approx"), node.args[0] if node.args else None
-        if first is None or node.is_complex():
-            raise InputError("a descent cone's function must be real, with no variable but its argument")
+        if first is None:
+            raise InputError("a descent cone's function must have no variable but its argument")
+        if node.is_complex():
+            raise InputError(
+                "a descent cone's function must have no complex values; for a complex matrix F, "
+                "write F.real @ x and F.imag @ x"
+            )
         match name:
+            case "real" | "conj":
+                return self._walk(first)
+            case "imag":
+                return self._walk(0 * first)
+            case "quad_over_lin" if getattr(node, "axis", None) is not None:  # CVXPY gives it no gradient
+                entries = cp.vec(first, order="F")
+                return self._stack([cp.quad_over_lin(entries[each], node.args[1]) for each in _groups(node)])
             case "abs":
                 return self._largest(self._stack([first, -first]), _spread([first, first], node.shape))
             case "maximum":
@@ -152,7 +168,8 @@ class Tangent:
         """CVXPY gives the gradient, of a copy of the atom on variables that hold the arguments' values."""
         import cvxpy as cp
 
-        moving = [arg for arg in node.args if not arg.is_constant()]
+        arguments = _arguments(node, name)
+        moving = [arg for arg in arguments if not arg.is_constant()]
         inner, curved = self._stack(moving), not node.is_atom_affine()
         values = inner.value * ~self._zero(inner.value, inner.size) if curved else inner.value
         pieces = np.split(np.arange(len(values)), np.cumsum([arg.size for arg in moving])[:-1])
@@ -161,14 +178,12 @@ class Tangent:
             variable.value = values[piece].reshape(variable.shape, order="F")
             self.known[id(variable)] = variable, inner[piece]
         supply = iter(fresh)
-        copy = node.copy([arg if arg.is_constant() else next(supply) for arg in node.args])
+        copy = node.copy([arg if arg.is_constant() else next(supply) for arg in arguments])
+        if name == "Power" and getattr(node, "approx_error", None):  # its gradient is a nearby fraction's
+            copy = cp.power(fresh[0], node.p, approx=False)
         for constraint in copy.domain if curved else ():
             self._restrict(constraint)
-        with np.errstate(all="ignore"):
-            value, gradients = np.asarray(copy.value, float).ravel("F"), copy.grad
-        if any(gradients[each] is None for each in fresh) or (name == "Pnorm" and not value.all()):
-            raise InputError(f"the descent cone cannot be resolved: {name} has no gradient at the point")
-        jacobian = scipy.sparse.hstack([_sparse(gradients[each]).T for each in fresh], format="csr")
+        value, jacobian = linearise(copy, fresh, name)
         slope = _product(jacobian, self._wide(inner.slope))
         if curved:
             each_entry = name in _STRICT and len(values) == node.size
@@ -211,14 +226,14 @@ class Tangent:
         local, weights = local[np.argsort(-local.value)], -np.sort(-weights)
         tied = self._zero(np.diff(local.value), local.size[1:] + local.size[:-1])
         runs = np.append(0, np.cumsum(~tied))
-        slope = _sparse(weights[np.searchsorted(runs, runs, "right") - 1][None]) @ local.slope
+        slope = sparse(weights[np.searchsorted(runs, runs, "right") - 1][None]) @ local.slope
         for last in np.flatnonzero(tied & (np.diff(weights) < 0)):
             run = np.flatnonzero(runs == runs[last])
             level = self._unknowns([abs(local.slope[run]).max()])
             above = self._wide(local.slope[run]) - level[np.zeros(len(run), int)]
             excess = self._bound(scipy.sparse.vstack([above, 0 * above], "csr"), np.tile(run - run[0], 2))
             self.bends_are_exact &= not np.any(abs(excess) @ self.bent)
-            total = (last - run[0] + 1) * self._wide(level) + _sparse(np.ones((1, len(run)))) @ excess
+            total = (last - run[0] + 1) * self._wide(level) + sparse(np.ones((1, len(run)))) @ excess
             slope = self._wide(slope) + (weights[last] - weights[last + 1]) * total
         return _Local(local.value[None] @ weights, local.size[None] @ np.abs(weights), slope)
 
@@ -243,9 +258,9 @@ class Tangent:
         values, vectors = np.linalg.eigh(local.value.reshape(side, side))
         size = np.array([length(local.size)])
         top = vectors[:, self._zero(values[-1] - values, size)]
-        rows = _product(_sparse(triangle(top.shape[1]) @ np.kron(top, top).T), local.slope)
+        rows = _product(sparse(triangle(top.shape[1]) @ np.kron(top, top).T), local.slope)
         slope = self._unknowns([abs(rows).max()], rows)
-        diagonal = _sparse(triangle(top.shape[1]) @ np.eye(top.shape[1]).reshape(-1, 1))
+        diagonal = sparse(triangle(top.shape[1]) @ np.eye(top.shape[1]).reshape(-1, 1))
         self._block("semidefinite", diagonal @ slope - self._wide(rows))
         return _Local(values[-1:], size, slope if top.shape[1] == side else self._curved(slope, local))
 
@@ -254,16 +269,16 @@ class Tangent:
         left, values, right = np.linalg.svd(local.value.reshape(shape, order="F"))
         size = np.array([length(local.size)])
         rank = int(np.count_nonzero(~self._zero(values, size)))
-        slope = _product(_sparse((left[:, :rank] @ right[:rank]).reshape(1, -1, order="F")), local.slope)
+        slope = _product(sparse((left[:, :rank] @ right[:rank]).reshape(1, -1, order="F")), local.slope)
         if rank < len(values):
-            corner = _product(_sparse(np.kron(right[rank:], left[:, rank:].T)), local.slope)
+            corner = _product(sparse(np.kron(right[rank:], left[:, rank:].T)), local.slope)
             high, side = shape[0] - rank, sum(shape) - 2 * rank
             column, row = np.tril_indices(side)
             outer = (row < high) & (column >= high)
             free = self._unknowns(np.full(np.count_nonzero(~outer), abs(corner).max()), corner)
             entries = np.sqrt(2) * self._wide(corner)[row[outer] + high * (column[outer] - high)]
             self._block("semidefinite", _scatter(~outer) @ free + _scatter(outer) @ entries)
-            slope = self._wide(slope) + _sparse((row == column)[None, ~outer] / 2) @ free
+            slope = self._wide(slope) + sparse((row == column)[None, ~outer] / 2) @ free
         return _Local(values.sum(keepdims=True), size, self._curved(slope, local) if rank else slope)
 
     def _zero(self, values: Array, sizes: Array) -> Array:
@@ -323,6 +338,20 @@ class Tangent:
         return scipy.sparse.csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], len(self.bent)))
 
 
+def _arguments(node: Any, name: str) -> list[Any]:
+    """The atom's arguments, in forms for which CVXPY's gradient is right."""
+    import cvxpy as cp
+
+    arguments = list(node.args)
+    if name in ("QuadForm", "multiply"):
+        for index, each in enumerate(arguments):
+            if each.is_constant() and scipy.sparse.issparse(each.value):
+                arguments[index] = cp.Constant(each.value.toarray())
+    if name in ("kl_div", "rel_entr"):
+        arguments = [a if a.shape == node.shape else cp.broadcast_to(a, node.shape) for a in arguments]
+    return arguments
+
+
 def _groups(node: Any) -> Array:
     """For each entry of a reduction, the entries of its argument."""
     entries = np.arange(node.args[0].size).reshape(node.args[0].shape, order="F")
@@ -345,12 +374,6 @@ def _product(left: Sparse, right: Sparse) -> Sparse:
     """left·right, without the entries that cancel to within rounding."""
     result = left @ right
     return result.multiply(abs(result) > ROUNDING * (abs(left) @ abs(right))).tocsr()
-
-
-def _sparse(matrix: Any) -> Sparse:
-    return scipy.sparse.csr_array(
-        matrix if scipy.sparse.issparse(matrix) else np.atleast_2d(matrix), dtype=float
-    )
 
 
 def _diagonal(entries: Array) -> Sparse:

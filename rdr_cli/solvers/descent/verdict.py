@@ -29,17 +29,17 @@ class Descent:
     def _curved(self) -> bool:
         return self._flat.rows.shape != self.level.rows.shape
 
-    def verdict(self, matrix: Array) -> Verdict:
+    def verdict(self, matrix: Array, solver: str = "fast") -> Verdict:
         """Along a null vector of slope zero, the function ties if it is flat, and grows if it is curved."""
         matrix = without_rounded_zeros(matrix)
-        found = self.level.verdict(matrix)
+        found = self.level.verdict(matrix, solver)
         if found.success or (not self._curved and (self.level.exact or _even(matrix))):
             return found
-        if self.level.strict.any() and (step := self.level.descent(matrix)) is not None:
+        if self.level.strict.any() and (step := self.level.descent(matrix, solver)) is not None:
             return Verdict(False, null_vector=step)
         if not _even(matrix):
             raise SolverError("descent cone: the columns differ too much in scale to tell a tie")
-        found = self._flat.verdict(matrix)
+        found = self._flat.verdict(matrix, solver)
         if found.success and not self.tangent.bends_are_exact:
             raise SolverError("descent cone: a null vector has slope zero, and only the curvature can decide")
         return found
