@@ -158,10 +158,12 @@ def as_map(matrix: Any) -> LinearMap:
 
 
 def _require_real(matrix: Any, values: Array) -> None:
-    if matrix.ndim != 2 or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+    if matrix.ndim != 2 or values.dtype.kind not in "biuf":
         raise InputError(
             f"expected a matrix of finite real entries, not {values.dtype} in the shape {matrix.shape}"
         )
+    if not np.isfinite(values).all():
+        raise InputError(f"expected a matrix of finite real entries, not {values[~np.isfinite(values)][0]}")
 
 
 def _from_operator(given: Any) -> LinearMap:
@@ -186,6 +188,12 @@ def _from_operator(given: Any) -> LinearMap:
         image, back = linear.apply(x), linear.adjoint(y)
     except NotImplementedError:
         raise InputError("the operator needs its adjoint, `rmatvec`") from None
+    except ValueError as error:
+        if not str(error).startswith("cannot reshape"):  # SciPy's words for a product of the wrong length
+            raise
+        raise InputError(
+            f"the operator's `matvec` must give {rows} numbers and its `rmatvec` {columns}: {error}"
+        ) from None
     size = np.linalg.norm(image * y) + np.linalg.norm(x * back)
     if abs(image @ y - x @ back) > _ADJOINT_ERROR * size:
         raise InputError("the operator's `rmatvec` is not the adjoint of its `matvec`, in double precision")

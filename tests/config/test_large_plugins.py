@@ -29,3 +29,27 @@ def test_a_dense_one_is_refused_up_front():
 
     with pytest.raises(rdr_cli.InputError, match="5,000 × 50,000"):
         run(CONFIG, plugins=[mine])
+
+
+def first_rows(rows, columns, product=lambda image: image, adjoint=True):
+    matrix = scipy.sparse.eye_array(rows, columns)
+    back = (lambda y: product(matrix.T @ y)) if adjoint else None
+    return scipy.sparse.linalg.LinearOperator(matrix.shape, lambda x: product(matrix @ x), back, dtype=float)
+
+
+@pytest.mark.parametrize(
+    ("draw", "cause"),
+    [
+        (lambda *shape: first_rows(*shape, adjoint=False), "needs its adjoint"),
+        (lambda *shape: first_rows(*shape, lambda image: image.astype("float32")), "in double precision"),
+        (lambda *shape: first_rows(*shape, lambda image: image * float("nan")), "must be finite"),
+        (lambda *shape: first_rows(*shape, lambda image: image[1:]), "`matvec` must give 16 numbers"),
+        (lambda *shape: first_rows(*shape).T, r"gave the shape \(50000, 16\)"),
+        (lambda *shape: scipy.sparse.eye_array(*shape) * float("nan"), "not nan"),
+        (lambda *shape: {}[shape], r"line \d+: KeyError"),
+    ],
+)
+def test_a_faulty_one_is_refused_with_its_fault_and_not_its_size(draw, cause):
+    mine = rdr_cli.ensemble(name="mine")(lambda rng, rows, columns: draw(rows, columns))
+    with pytest.raises(rdr_cli.InputError, match=cause):
+        run(CONFIG, plugins=[mine])
