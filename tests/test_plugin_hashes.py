@@ -48,6 +48,7 @@ def test_a_result_under_a_former_hash_continues(monkeypatch):
     with monkeypatch.context() as release:
         release.setattr("rdr_cli.plugins.syntax_hash", lambda tree: earlier)
         release.setattr("rdr_cli.plugins.former_hashes", lambda tree: frozenset())
+        release.setattr("rdr_cli.runner.describe.aliases", lambda *_: {})
         run(config, "results", name="a", plugins=["own.py"])
     said = rdr("run", config_file("a.yaml", config), "--plugin", "own.py", "--trials", 3, "-j", 1).stdout
     assert "3 of 3 trials done (1 computed" in said
@@ -228,6 +229,16 @@ def mine(rng, rows, columns):
     assert "kit" not in sys.modules
 
 
+def test_a_module_that_cannot_be_pickled_is_left_for_the_worker_to_import(cell, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    Path("locking.py").write_text("import threading\nLOCK, SIZE = threading.Lock(), 5")
+    source = "import rdr_cli\n@rdr_cli.ensemble()\ndef mine(*_):\n    import locking\n    return locking.SIZE"
+    sent = pickle.dumps(gather([cell(source).mine])[0])
+    del sys.modules["locking"]
+    assert pickle.loads(sent).entry(None, 1, 1) == 5
+    del sys.modules["locking"]
+
+
 LIBRARY_OBJECTS = """
 import os, random, numpy as np, rdr_cli, scipy.sparse, scipy.stats
 from rdr_cli.plugins import gather
@@ -285,6 +296,7 @@ def level(matrix, rng): return {use}
     config, plugins = SMALL | {"problem": "level", "set": None}, [cell(source).level]
     with monkeypatch.context() as release:
         release.setattr("rdr_cli.plugins.objects.Survey", lambda entry: former._FormerSurvey(entry, True))
+        release.setattr("rdr_cli.runner.describe.aliases", lambda *_: {})
         old = run(config, "results", name="a", plugins=plugins)
     plugins = [cell(source).level]
     assert old.meta["sources"]["level"] != [digest(*plugins)]

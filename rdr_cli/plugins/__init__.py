@@ -1,7 +1,6 @@
 """A plug-in, from a file or as an object: its code, its hash, and its line in an error."""
 
 import ast
-import json
 import os
 import re
 import sys
@@ -10,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from pickle import PicklingError
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -152,7 +152,10 @@ class ObjectPlugin(Plugin):
         from rdr_cli.plugins.packing import pack
 
         try:
-            packed = pack(self.entry, self.modules, self.imported)
+            try:
+                packed = pack(self.entry, self.modules, self.imported)
+            except (TypeError, ValueError, PicklingError):  # workers may still import those for themselves
+                packed = pack(self.entry, self.modules, ())
         except Exception as error:
             raise InputError(f"{self.name} cannot be sent to workers: {error}. jobs=1 needs none") from None
         return _arrive, (self.name, self.sha256, self.places, _PYTHON, packed)
@@ -167,19 +170,6 @@ def _arrive(
 
     entry = unpack(packed)
     return ObjectPlugin(name, sha256, frozenset(), id(entry), entry, places)
-
-
-def costly_aliases(plugins: Iterable[Plugin], stored: dict[str, Any], new: dict[str, Any]) -> dict[str, str]:
-    """The former hashes that are too slow to list in every result, where the stored one may need them."""
-    before, now = json.dumps(stored), json.dumps(new | {"aliases": {}})
-    found = {}
-    for plugin in plugins:
-        unknown = not any(each in before for each in (plugin.sha256, *plugin.former_hashes))
-        if isinstance(plugin, ObjectPlugin) and unknown and plugin.sha256 in now:
-            from rdr_cli.plugins.former import former_hash
-
-            found[former_hash(plugin.entry, at_any_cost=True) or plugin.sha256] = plugin.sha256
-    return found
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import ast
 import copy
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from rdr_cli.algorithms.base import Algorithm
 from rdr_cli.plugins import FilePlugin, Plugin
@@ -14,19 +14,10 @@ _INDIRECT = {"globals", "vars", "locals", "eval", "exec", "modules", "__dict__",
 
 def part_hash(plugin: Plugin, others: Collection[str]) -> str:
     """Without the entries named in `others`, and the functions and imports that nothing else mentions."""
-    return _hashes(plugin, others)[0]
+    return part_hashes(plugin, others)[0]
 
 
-def part_aliases(algorithms: Mapping[str, Algorithm], origins: Mapping[str, Plugin]) -> dict[str, str]:
-    """Today's hash of each algorithm's part, by the one that earlier releases stored for the same code."""
-    pairs = (
-        _hashes(plugin, [algorithms[k].name for k, each in origins.items() if each is plugin and k != name])
-        for name, plugin in origins.items()
-    )
-    return {former: current for current, former in pairs if former != current}
-
-
-def _hashes(plugin: Plugin, others: Collection[str]) -> tuple[str, str]:
+def part_hashes(plugin: Plugin, others: Collection[str]) -> tuple[str, str]:
     """`part_hash`, and what it was in the releases that did not count the user's modules."""
     if not isinstance(plugin, FilePlugin):
         return plugin.sha256, plugin.sha256

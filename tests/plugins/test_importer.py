@@ -140,6 +140,7 @@ def plain(matrix, measurements, sparsity): return matrix.T @ measurements
         for module in ("rdr_cli.plugins", "rdr_cli.plugins.part"):
             release.setattr(f"{module}.hash_with", lambda own, modules: own)
         release.setattr("rdr_cli.plugins._EXECUTED", {})
+        release.setattr("rdr_cli.runner.describe.aliases", lambda *_: {})
         for command in commands:
             rdr(*command)
         run(CONFIG, "unnamed", plugins=["mine.py"])
@@ -153,6 +154,14 @@ def plain(matrix, measurements, sparsity): return matrix.T @ measurements
     assert "(2 computed" in rdr(*commands[1]).stdout
     after = rdr_cli.load("results/race.npz").meta["code"]["algorithm"]
     assert [name for name in before if before[name] != after[name]] == ["scaled"]
+
+
+def test_but_a_module_that_appears_since_a_run_of_this_release_is_a_change():
+    write({"mine.py": plugin("try:\n    import helper\nexcept ImportError:\n    pass", "return 1")})
+    arguments = ("run", config_file(base=CONFIG), "--plugin", "mine.py", "-j", 1)
+    rdr(*arguments)
+    helpers(".", 2)
+    assert "mine.py has changed" in rdr(*arguments, code=2).stderr
 
 
 def test_it_has_a_file_and_is_not_the_main_module():
