@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.declared import named
 from rdr_cli.core.errors import RdrError
 from rdr_cli.core.parameters import Parameter, check_declaration, check_signature
 from rdr_cli.solvers.columns import Matrix, norms
@@ -68,7 +69,7 @@ class Algorithm:
 
     def _named(self, error: BaseException | None = None) -> str:
         """Its name and file, with the last line of that file that the error came through."""
-        code = getattr(inspect.unwrap(self.function), "__code__", None)
+        code = getattr(inspect.unwrap(getattr(self.function, "func", self.function)), "__code__", None)
         if code is None:
             return f"the algorithm {self.name}"
         frames = traceback.extract_tb(error.__traceback__) if error else []
@@ -77,9 +78,9 @@ class Algorithm:
 
 
 def algorithm(
-    *parameters: Parameter, operator: bool | None = False
+    *parameters: Parameter, operator: bool | None = False, name: str | None = None
 ) -> Callable[[Callable[..., object]], Algorithm]:
-    """Make `function(matrix, measurements, sparsity, **parameters)` an algorithm named after it.
+    """Make `function(matrix, measurements, sparsity, **parameters)` an algorithm named after it or by `name`.
 
     It returns its estimate of the signal. `matrix` is Π/√d: an array; with `operator=True`, a SciPy
     LinearOperator; with `operator=None`, whichever is cheaper. An argument named `noise_norm` gets
@@ -89,12 +90,13 @@ def algorithm(
     check_declaration(parameters)
 
     def declare(function: Callable[..., object]) -> Algorithm:
+        function = named(function, name)
         own, taken = {p.name for p in parameters}, inspect.signature(function).parameters
         if "column_norms" in taken and taken["column_norms"].default is not inspect.Parameter.empty:
             own.add("column_norms")
         asks = tuple(name for name in _OFFERED if name in taken and name not in own)
-        named = (*parameters, *(Parameter(name, object) for name in asks))
-        check_signature(function, ("matrix", "measurements", "sparsity"), named)
+        by_name = (*parameters, *(Parameter(name, object) for name in asks))
+        check_signature(function, ("matrix", "measurements", "sparsity"), by_name)
         summary = (function.__doc__ or "").strip().split("\n")[0]
         return Algorithm(function.__name__, summary, function, parameters, operator, asks)
 

@@ -23,6 +23,7 @@ from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import FileValue, require_count
 from rdr_cli.plugins import gather
+from rdr_cli.plugins.aliases import costly_aliases
 from rdr_cli.problems.base import Problem
 from rdr_cli.runner.describe import describe
 from rdr_cli.runner.plan import Plan
@@ -149,7 +150,9 @@ def _experiment_of(result: Result, position: int, at: Mapping[str, object], plug
         if not result.meta["plugins"]:
             raise
         raise InputError(f"{error} (the run had the plug-ins {', '.join(result.meta['plugins'])})") from None
-    _compare_code(result, position, describe(experiment, with_theory=False))
+    new = describe(experiment, with_theory=False)
+    new.meta["aliases"] |= costly_aliases(experiment.plugins, result.meta, new.meta)
+    _compare_code(result, position, new)
     return experiment
 
 

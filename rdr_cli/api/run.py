@@ -118,6 +118,7 @@ def run(
     with blaming(experiment.plugins):
         part = Shard.read(str(shard)) if shard else None
         plan = Run(experiment, None if out is None else Path(out), solver, fresh, part)
+        plan = plan if name else plan.under_former_name()
         with open_pool(jobs, scheduler) as pool:
             return Result.of(plan.execute(pool, quiet)[0])
 

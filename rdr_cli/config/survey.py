@@ -9,7 +9,7 @@ import numpy as np
 from rdr_cli.config.experiment import EnsembleChoice, Experiment
 from rdr_cli.config.nodes import Node
 from rdr_cli.core.arrays import Array, Cell, Size
-from rdr_cli.core.errors import InputError
+from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.limits import MATRIX_ENTRIES, check_matrix_size
 from rdr_cli.core.maps import Dense, Sparse
 from rdr_cli.core.parameters import ParameterError
@@ -120,15 +120,15 @@ def check_ensemble(experiment: Experiment, choice: EnsembleChoice, shapes: dict[
 
 
 def _probe(ensemble: Ensemble, params: Cell, columns: int) -> list[int]:
-    """The numbers held by two short draws, the second twice as tall; none if they are dense, or fail."""
+    """The numbers held by two short draws, the second twice as tall; none if they are dense."""
     if 2 * _PROBE_ROWS * columns > MATRIX_ENTRIES:
         return []
     held = []
     for rows in (_PROBE_ROWS, 2 * _PROBE_ROWS):
         try:
             linear = ensemble.draw(params, stream("probe"), rows, columns)
-        except Exception:  # a plug-in's own limits; the size limit then refuses it
-            return []
+        except RdrError as error:  # a plug-in's own exception passes, and is given its line
+            raise InputError(f"a short draw, made to learn what it stores, failed: {error}") from None
         if isinstance(linear, Dense):
             return []
         held.append(linear.entries.nnz if isinstance(linear, Sparse) else 4 * columns)

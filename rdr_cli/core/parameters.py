@@ -209,4 +209,5 @@ def check_signature(
     try:
         inspect.signature(function).bind(*positional, **dict.fromkeys(names))
     except TypeError:
-        raise TypeError(f"{function.__name__} must take ({', '.join([*positional, *names])})") from None
+        name = getattr(function, "__name__", "the function")
+        raise TypeError(f"{name} must take ({', '.join([*positional, *names])})") from None

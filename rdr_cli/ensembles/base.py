@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
+from rdr_cli.core.declared import named
 from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.maps import LinearMap, as_map
 from rdr_cli.core.parameters import Parameter, check_declaration, check_signature
@@ -82,9 +83,10 @@ def ensemble(
     wide: bool = False,
     exchangeable_rows: bool = False,
     symmetric_rows: bool = False,
+    name: str | None = None,
     **hooks: Any,
 ) -> Callable[[Sampler], Ensemble]:
-    """Make `function(rng, rows, columns, **parameters)` an ensemble named after it.
+    """Make `function(rng, rows, columns, **parameters)` an ensemble named after it or by `name`.
 
     nestable: the first d rows of a taller draw have the law of a d-row draw.
     exchangeable: permuting columns and flipping their signs keeps the law.
@@ -95,12 +97,12 @@ def ensemble(
     check_declaration(parameters)
 
     def declare(sample: Sampler) -> Ensemble:
+        sample = named(sample, name)
         check_signature(sample, ("rng", "rows", "columns"), parameters)
-        name = sample.__name__
-        shown = title or name.replace("_", " ").capitalize()
+        shown = title or sample.__name__.replace("_", " ").capitalize()
         summary = (sample.__doc__ or "").strip().split("\n")[0]
         flags = (nestable, exchangeable, wide, exchangeable_rows, symmetric_rows)
-        return Ensemble(name, shown, summary, sample, parameters, *flags, **hooks)
+        return Ensemble(sample.__name__, shown, summary, sample, parameters, *flags, **hooks)
 
     return declare
 

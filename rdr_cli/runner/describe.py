@@ -11,6 +11,7 @@ from rdr_cli.config.experiment import EnsembleChoice, Experiment, identifying_va
 from rdr_cli.core.arrays import Cell
 from rdr_cli.core.parameters import FileValue
 from rdr_cli.plugins import Plugin
+from rdr_cli.plugins.aliases import aliases
 from rdr_cli.plugins.part import part_hash
 from rdr_cli.runner.streams import fingerprints, heights
 from rdr_cli.runner.theory import TheoryWork
@@ -54,9 +55,9 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
             for axis, values in experiment.sweep.items()
             if (found := _hashes(experiment, axis, values))
         },
-        "aliases": {
-            old: plugin.sha256 for plugin in experiment.plugins for old in sorted(plugin.former_hashes)
-        },
+        "aliases": aliases(
+            experiment.plugins, experiment.catalog.algorithms, experiment.catalog.algorithms.origins
+        ),
         "streams": fingerprints(experiment),
         "shelved": [],
         "versions": [],

@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from rdr_cli.config.experiment import Experiment
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, quoted
 from rdr_cli.core.notes import note
+from rdr_cli.plugins.aliases import costly_aliases
 from rdr_cli.runner.carry import carried_over
 from rdr_cli.runner.describe import describe
 from rdr_cli.runner.dispatch import Dispatcher
@@ -76,10 +77,27 @@ class Run:
         except Damaged as error:
             raise InputError(f"{error}. {advice}") from None
         new = describe(self.experiment, with_theory=False)
+        new.meta["aliases"] |= costly_aliases(self.experiment.plugins, old.meta, new.meta)
         reconcile(old, new)
         if changes := differences(old, new):
             raise InputError(f"{self.path} holds a different experiment: {'; '.join(changes)}. {advice}")
         return old
+
+    def under_former_name(self) -> "Run":
+        """For a name made from the fingerprint: the run that an earlier hash of its plug-in named, if any."""
+        formers = [(each.sha256, old) for each in self.experiment.plugins for old in each.former_hashes]
+        if not formers or self.path is None or self.path.exists():
+            return self
+        new = describe(self.experiment, with_theory=False)
+        for current, former in formers:
+            identity = {k: former if v == current else v for k, v in new.meta["identity"].items()}
+            fingerprint = replace(new, meta=new.meta | {"identity": identity}).fingerprint
+            name = self.experiment.name.replace(new.fingerprint[:8], fingerprint[:8])
+            other = replace(self, experiment=replace(self.experiment, name=name))
+            with contextlib.suppress(InputError):  # the plug-in has changed since
+                if other.stored() is not None:
+                    return other
+        return self
 
     def start(self, old: Result | None) -> Result:
         """The stored values, and the stored theory if the grid is the same, under today's config."""

@@ -94,9 +94,12 @@ class _OwnHull(OwnPoints, Polytope):
     pass
 
 
-def point_set(*parameters: Parameter, cone: bool = False) -> Callable[[Callable[..., Any]], Declared]:
+def point_set(
+    *parameters: Parameter, cone: bool = False, name: str | None = None
+) -> Callable[[Callable[..., Any]], Declared]:
     """Make `function(ambient_dim, **parameters)`, which returns points in rows, a set named after it.
 
     The set is their convex hull, or their cone. If it has an argument `rng`, each trial draws them afresh.
+    `name` replaces the function's own.
     """
-    return own_set(_OwnCone if cone else _OwnHull, parameters)
+    return own_set(_OwnCone if cone else _OwnHull, parameters, name)

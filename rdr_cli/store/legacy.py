@@ -11,6 +11,7 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import canonical
+from rdr_cli.plugins.aliases import CURRENT
 from rdr_cli.store.cells import Failures, from_ranges, missing
 from rdr_cli.store.result import DONE, FAILED, PENDING, Result
 
@@ -73,7 +74,8 @@ def reconcile(old: Result, new: Result) -> None:
     for grid in (old, *old.shelf):
         text = json.dumps(grid.meta | {"aliases": {}})
         for former, current in new.meta["aliases"].items():
-            text = text.replace(former, current)
+            if CURRENT + former not in old.meta["aliases"]:
+                text = text.replace(former, current)
         grid.meta = json.loads(text) | {"aliases": grid.meta["aliases"]}
         for kind in ("problem", "set"):  # format 1 left out the hash of a plug-in with capitals in its name
             name, key = grid.config[kind] or "", f"{kind} sha256"
