@@ -1,5 +1,6 @@
 """The race's rules: the same data for all, scoring, failures, plug-ins, and the theory."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -253,3 +254,52 @@ def a(matrix, measurements, sparsity, gain):
     grown = run(RACE, "out", name="race", params=PARAMS | {"gain": 0.5}, **larger)
     assert Path("calls").read_text() == "bbbaaa"
     assert_same_trials(grown, run(RACE, params=PARAMS | {"gain": 0.5}, **larger))
+
+
+def test_amp_and_iht_are_universal():
+    """On the columns as drawn, AMP recovered a half and a quarter of these, and IHT a third of the last."""
+    params = {"ambient_dim": 100, "embedding_dim": 50}
+    easy = study("recovery", params | {"algorithm": "amp", "sparsity": 3}, 30, ["laplace", "student_t"])
+    assert min(easy.mean("success", ensemble) for ensemble in (0, 1)) > 0.9
+    laws = ["rademacher", {"name": "student_t", "dof": 3}]
+    hard = study("recovery", params | {"algorithm": "iht", "sparsity": 10}, 60, laws)
+    assert_mean(hard.values("success", 0) - hard.values("success", 1), 0)
+
+
+@pytest.mark.parametrize("swept", [True, False])
+def test_the_correction_shelves_the_trials_that_it_affects_and_says_why(swept, monkeypatch, caplog):
+    changes = {"sweep": {"algorithm": ["amp", "omp"]}} if swept else {"params": PARAMS | {"algorithm": "amp"}}
+    with monkeypatch.context() as before:
+        before.setattr("rdr_cli.store.legacy._NORMALISED", ())
+        before.setattr("rdr_cli.algorithms.base.Algorithm.run", lambda *_, **__: (np.zeros(24), 0))
+        run(RACE, "out", name="r", **changes)
+    errors = run(RACE, "out", name="r", **changes).values("relative_error").reshape(3, -1)
+    assert (errors == 1).all(axis=0).tolist() == [False, True][: 1 + swept]
+    assert "since amp now works on normalised columns" in caplog.text and "shelved" in caplog.text
+
+
+def test_a_fast_transform_gives_its_column_norms_without_a_product(monkeypatch):
+    monkeypatch.setattr("rdr_cli.problems.recovery._SMALL", 0)
+    monkeypatch.setattr("rdr_cli.problems.recovery.norms", None)
+    seen = []
+
+    def record(matrix, measurements, sparsity, column_norms):
+        seen.append((column_norms, np.linalg.norm(matrix @ np.eye(matrix.shape[1]), axis=0)))
+        return np.zeros(matrix.shape[1])
+
+    names = ["partial_dct", "srtt", "srht", "circulant", "coordinates", "countsketch", "gaussian"]
+    for name, (rows, columns) in itertools.product(names, [(1, 15), (7, 24), (24, 24)]):
+        linear = (
+            catalog()
+            .ensembles[name]
+            .draw({"density": 1} if name == "gaussian" else {}, np.random.default_rng(0), rows, columns)
+        )
+        ask(record, linear, operator=True, ambient_dim=columns)
+        np.testing.assert_allclose(*seen.pop(), atol=1e-12)
+
+
+def test_an_argument_named_column_norms_keeps_its_default():
+    def mine(matrix, measurements, sparsity, column_norms=False):
+        return np.zeros(24) if column_norms is False else None
+
+    assert ask(mine, np.eye(24)).values["relative_error"] == 1
