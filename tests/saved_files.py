@@ -1,6 +1,7 @@
 """One matrix, as each writer saves it."""
 
 import io
+import re
 import tarfile
 from pathlib import Path
 
@@ -19,6 +20,11 @@ CSV = "1,-2.5,0\n4e-3,5,6\n"
 
 def read(name):
     return DataFile.read(Path(name)).matrix
+
+
+def advice(message):
+    """The file, with its options, that a message or a note says to write."""
+    return re.findall(r"\S+:(?:header|without)=\S+", str(message))[0]
 
 
 def parsed(data, **options):
@@ -47,6 +53,10 @@ def matlab_73(**variables):
             item, kind = group.create_group(name), "struct"
             for field, inner in value.items():
                 put(item, field, inner)
+        elif isinstance(value, list):
+            refs = group.file["#refs#"]
+            cells = [put(refs, f"{name}_{place}", cell).ref for place, cell in enumerate(value)]
+            item, kind = group.create_dataset(name, data=np.array([cells], h5py.ref_dtype).T), "cell"
         elif isinstance(value, str):
             item, kind = group.create_dataset(name, data=np.array([list(map(ord, value))], "u2").T), "char"
         elif hasattr(value, "tocsc"):
@@ -56,6 +66,7 @@ def matlab_73(**variables):
         else:
             item, kind = group.create_dataset(name, data=value.T, compression="gzip"), "double"
         item.attrs["MATLAB_class"] = np.bytes_(kind)
+        return item
 
     def write(stream):
         with h5py.File(stream, "w", userblock_size=512) as file:

@@ -42,6 +42,13 @@ class FileValue:
 
 
 @dataclass(frozen=True)
+class Deferred:
+    """A value that can be read only once the others are known. `with_defaults` reads it."""
+
+    read: Callable[[Cell], Any]
+
+
+@dataclass(frozen=True)
 class Parameter:
     """A named, typed value with its allowed range. A default of None makes it optional."""
 
@@ -75,7 +82,7 @@ class Parameter:
             raise InputError(f"{self.name}: {error}") from None
         return self.accept(number)
 
-    def take(self, data: Any) -> FileValue:
+    def take(self, data: Any) -> Any:
         """The value for an array that is given in place of a file."""
         if not issubclass(self.kind, FileValue):
             raise InputError(f"{self.name} must be {self.allowed()}, not an array")
@@ -144,12 +151,18 @@ class ParameterError(InputError):
 
 
 def with_defaults(parameters: Iterable[Parameter], given: Cell, owner: str) -> dict[str, Any]:
-    """`given` and the defaults, in declared order."""
+    """`given` and the defaults, in declared order, with what was deferred now read."""
     values = {}
     for parameter in parameters:
         values[parameter.name] = given.get(parameter.name, parameter.default)
         if values[parameter.name] is REQUIRED:
             raise ParameterError(parameter.name, f"{owner} needs {parameter.name} ({parameter.allowed()})")
+    for name, value in values.items():
+        if isinstance(value, Deferred):
+            try:
+                values[name] = value.read(values)
+            except InputError as error:
+                raise ParameterError(name, str(error)) from None
     return values
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.errors import InputError, quoted
+from rdr_cli.readers.sizes import check_sparse
 
 
 def as_array(given: Any) -> Any:
@@ -15,14 +16,30 @@ def as_array(given: Any) -> Any:
     if scipy.sparse.issparse(given):
         return given
     if np.ma.is_masked(given):
-        raise InputError("some entries are masked; fill them, or leave their rows out")
+        place = tuple(np.argwhere(given.mask)[0])
+        raise InputError(f"{_missing(place)}, masked as {given.data[place]}; fill it, or leave its row out")
     if hasattr(given, "isna") and np.any(absent := np.asarray(given.isna())):
-        raise InputError(f"row {np.argwhere(absent)[0, 0] + 1} has a missing value")
+        raise InputError(f"{_missing(np.argwhere(absent)[0])}; fill it, or leave its row out")
     return np.asarray(given)
 
 
+def _missing(place: Any) -> str:
+    column = f" in column {place[1] + 1}" if len(place) > 1 else ""
+    return f"row {place[0] + 1} has a missing value{column}" if len(place) else "the value is missing"
+
+
+def checked_sparse(matrix: Any) -> Any:
+    """The same, if it is sound. SciPy would follow indices that are out of range without a check."""
+    check_sparse(matrix.shape, matrix.nnz)
+    if hasattr(matrix, "check_format"):
+        matrix.check_format()
+        if (np.diff(matrix.indptr) < 0).any():  # which SciPy passes if the last one is 0
+            raise InputError("the sparse matrix is damaged: its pointers are out of order")
+    return matrix
+
+
 def as_numbers(given: Any) -> Any:
-    """The same, where numbers are wanted: a DataFrame whose columns differ in type holds them as objects."""
+    """An array where numbers are wanted: a DataFrame whose columns differ in type holds them as objects."""
     array = as_array(given)
     if array.dtype != object or array.ndim == 0:
         return array

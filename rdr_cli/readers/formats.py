@@ -19,13 +19,15 @@ from rdr_cli.core.errors import InputError, quoted
 from rdr_cli.core.limits import TEXT_MATRIX_BYTES, size_text
 from rdr_cli.readers.hdf5 import read_hdf5
 from rdr_cli.readers.isolated import isolated
+from rdr_cli.readers.libsvm import is_libsvm, read_libsvm
 from rdr_cli.readers.market import BANNER, read_market
 from rdr_cli.readers.matlab import is_matlab, read_matlab, unpacked_size
 from rdr_cli.readers.octave import VARIABLE, read_octave
-from rdr_cli.readers.sizes import BINARY_BYTES, check_dense, check_sparse, check_unpacked
+from rdr_cli.readers.sizes import BINARY_BYTES, check_dense, check_sparse, check_table, check_unpacked
 from rdr_cli.readers.source import Found, Source
 from rdr_cli.readers.table import split_table
 from rdr_cli.readers.text import Bytes, decode, read_up_to
+from rdr_cli.readers.word_vectors import read_word_vectors
 from rdr_cli.readers.workbook import read_workbook
 
 _HEAD_BYTES = 65_536
@@ -54,7 +56,7 @@ _NOT_READ = {
 
 
 def open_data(data: Bytes, source: Source, depth: int = 0) -> Found:
-    """The array, sparse array or rows of a table that the source means."""
+    """The array, sparse array or table that the source means."""
     if depth > _DEEPEST:
         raise InputError(f"the file is packed more than {_DEEPEST} times over")
     if reason := _match(_NOT_READ, data):
@@ -109,11 +111,16 @@ def _single(found: Found, source: Source) -> Found:
     return found
 
 
-def _apart(reader: Callable[..., Found], library: str, data: Bytes, source: Source, size: int) -> Found:
+def _require(library: str) -> None:
     try:
-        importlib.import_module(library)  # here, so that each child need not
+        importlib.import_module(library)
     except ImportError:
-        raise InputError("reading this format needs the extra `files`: pip install h5py openpyxl") from None
+        package = "scikit-learn" if library == "sklearn" else library
+        raise InputError(f"reading this format needs the extra `files`: pip install {package}") from None
+
+
+def _apart(reader: Callable[..., Found], library: str, data: Bytes, source: Source, size: int) -> Found:
+    _require(library)  # here, so that each child need not import it
     seconds = _SECONDS + (len(data) if reader is read_hdf5 else size) // _BYTES_A_SECOND
     return isolated(partial(reader, data, source), seconds, _GROWTH * size)
 
@@ -127,8 +134,12 @@ def _text(data: Bytes, source: Source) -> Found:
         return found if source.path.suffix.lower() == ".mtx" else replace(found, variant="Matrix Market")
     if VARIABLE.search(text, 0, _HEAD_BYTES):
         return read_octave(text, source)
-    rows = split_table(text, source.name)
-    return Found(rows, source.name or "")
+    check_table(text := text.replace("−", "-"))
+    if is_libsvm(text):
+        _require("sklearn")
+        return _single(read_libsvm(text), source)
+    found = read_word_vectors(text) or split_table(text, source.header)
+    return replace(found, content=replace(found.content, name=source.name))
 
 
 def _npy(data: Bytes) -> Array:
@@ -172,4 +183,4 @@ def _member(members: Mapping[str, Callable[[], Any]], source: Source, depth: int
     name = replace(source, name=outer or None).choose(shapes, usual)
     found = open_data(_unpack(members[name]()), replace(source, name=inner or None), depth + 1)
     variant = f"{name}:{found.variant}" if len(names) > 1 else found.variant
-    return Found(found.content, variant, (*source.remark(name, shapes), *found.notes))
+    return replace(found, variant=variant, notes=(*source.remark(name, shapes), *found.notes))

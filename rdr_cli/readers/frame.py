@@ -4,28 +4,27 @@ What is surely a header or index is left out, with a note if it is made of numbe
 kept with a note, or refused where it probably is one. The options `header` and `index` settle each.
 """
 
+import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, quoted
 from rdr_cli.core.limits import check_matrix_size
-from rdr_cli.readers.numerals import COMPLEX, fault, number
+from rdr_cli.readers.columns import file_position
+from rdr_cli.readers.numerals import TRUTH, fault, is_entry, is_word, value
 from rdr_cli.readers.source import Found, Source
-from rdr_cli.readers.table import MISSING, Row
+from rdr_cli.readers.table import Row
 
-_TRUTH = {"true": 1.0, "false": 0.0}
 _INDEX_NAME = re.compile(r"(?i:index|idx|id|row|row[._ ]?names?|unnamed: 0(\.\d)?|level_0)|\.\.\.1")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_LEVELS = 6  # the most rows of a header that are looked for among the numbers
+_ROWS_SAMPLED, _POSITIONS_SHOWN = 100, 50  # for the advice in a message
 _NUMERIC_START = re.compile(r"[-+]?\.?\d")
-
-
-def value(cell: str) -> float | None:
-    found = number(cell.replace(",", "."))
-    return _TRUTH.get(cell.lower()) if found is None else found
 
 
 def counts(cells: Sequence[str], starts: Sequence[int] = (0, 1)) -> bool:
@@ -41,44 +40,107 @@ def drop_empty_margins(rows: list[Row]) -> None:
             row.cells[:] = row.cells[empty:][::-1]
 
 
-def read_frame(rows: list[Row], source: Source) -> Found:
-    if not rows:
+def read_frame(found: Found, source: Source) -> Found:
+    """The matrix in the table that was found."""
+    if not found.content.rows:
         raise InputError("the file holds no numbers")
-    frame = _Frame(rows, source)
+    frame = _Frame(found, source)
+    frame.find_levels()
     frame.find_header()
     frame.find_index()
     frame.question_first_row()
-    matrix = _matrix(frame.body, frame.hint())
+    matrix = _matrix(frame.body, frame.hint)
     if frame.names is None and _may_be_triplets(matrix):
         frame.notes.append(
             "read as a dense table; if its lines are row, column and value, give it a Matrix Market header"
         )
-    return Found(matrix, " ".join(frame.variant), tuple(frame.notes))
+    variant = " ".join([found.variant, *frame.variant]).strip()
+    notes = (*found.notes, *frame.notes)
+    return replace(found, content=matrix, variant=variant, notes=notes, dropped=tuple(frame.dropped))
 
 
 class _Frame:
-    def __init__(self, rows: list[Row], source: Source) -> None:
-        self.source, self.file = source, source.path.name + source.choice
+    def __init__(self, found: Found, source: Source) -> None:
+        rows, self.header = found.content.rows, found.content.header
+        self.file, self.dropped = source.path.name + source.choice, list(found.dropped)
+        # An index that is left out already must not take the next column with it.
+        self.index = False if source.index and 1 in self.dropped else source.index
         start = _first_row(rows)
+        if start is None:
+            word = next((cell for cell in rows[-1].cells if cell and not is_entry(cell)), "")
+            advice = self._without(rows[-1:]) if any(map(is_entry, rows[-1].cells)) else ""
+            raise InputError(f"line {rows[-1].line}: the file holds no row of numbers; {fault(word)}{advice}")
         self.above, self.body = rows[:start], rows[start:]
         self.names: list[str] | None = None
         self.notes: list[str] = []
-        self.variant: list[str] = []
+        self.variant = list(found.content.variant)
         # A column with a name and no values is a fault, not a margin.
         drop_empty_margins([r for r in self.above[-1:] if len(r.cells) == len(rows[-1].cells)] + self.body)
+        self.width = len(self.body[-1].cells)  # with any index
         if any(re.fullmatch(r"true|false|[-+.,\d]+d[-+]?\d+", cell.lower()) for cell in self.body[0].cells):
-            self.variant.append("first row")
+            self.variant.insert(0, "first row")
+        if type(self.header) is int:
+            self._extend_header(self.header - start)
+
+    def _extend_header(self, rows: int) -> None:
+        if rows >= len(self.body):
+            raise InputError("the file holds no row of numbers under its header")
+        for _ in range(rows):
+            self.above.append(self.body.pop(0))
+            self.variant.append("header")
 
     def labels(self, start: int = 0) -> list[str]:
         return [row.cells[0] for row in self.body[start:]]
 
     def has_row_names(self, start: int = 0) -> bool:
         labels = self.labels(start)
-        words = all(label[:1].isalpha() and not _is_entry(label) for label in labels)
+        words = all(map(is_word, labels))
         return (words and (len(labels) > 1 or bool(self.above))) or all(r.labelled for r in self.body[start:])
 
+    def _levels(self) -> list[list[str]]:
+        """The rows above the numbers that may name the columns."""
+        return [row.cells for row in self.above if len(row.cells) == self.width and any(row.cells[1:])]
+
+    def find_levels(self) -> None:
+        """pandas writes a row for each level of the columns' names, then perhaps one for the index's name."""
+        levels = self._levels()
+        if self.header is False or any(len(row.cells) != self.width for row in self.body[:_LEVELS]):
+            return
+        top = levels[0] if levels else self.body[0].cells
+        depth = 1 + _blanks(top[1:])  # the columns of the index
+        tiered = bool(levels) and (not top[0] or _is_grouped(top))
+        more = 0 if type(self.header) is int or depth >= self.width else self._more_levels(depth, tiered)
+        if more:
+            self.notes.append(
+                f"line {self.body[more - 1].line} ends a header of several rows; "
+                f"{self.file}:header=N sets their number"
+            )
+            self._extend_header(more)
+        if len(levels := self._levels()) > 1 and (more or tiered):
+            unfilled = not any(self.above[-1].cells[depth:])
+            if more or unfilled or (depth > 1 and not any(levels[-1][1:depth])):
+                self.names = [""] * depth + levels[-1][depth:]
+
+    def _more_levels(self, depth: int, tiered: bool) -> int:
+        """The rows at the top of the body that belong to the header, since their names are numbers."""
+        rows = [row.cells for row in self.body[: _LEVELS + 1]]
+        more = _blanks([cells[depth - 1] for cells in rows[:-1] if len(cells) == self.width])
+        if tiered and not more and is_word(rows[0][0]):  # the levels have names
+            more = next((i for i, cells in enumerate(rows) if not is_word(cells[0])), 0)
+            more *= self._is_indexed(more)
+            if not more and self._levels()[0][0] and len(rows) > 2 and not any(rows[1][depth:]):
+                more = 1
+        if more and more < len(rows) - 1 and not any(rows[more][depth:]):
+            return more + 1  # with the index's name
+        # Without an index below it, an empty first cell is a missing entry.
+        if tiered:
+            return more * (not self._levels()[0][depth - 1] or self._is_indexed(more))
+        return more * (more > 1 and not self._levels() and (is_word(rows[more][0]) or self._is_indexed(more)))
+
     def find_header(self) -> None:
-        header, width, first = self.source.header, len(self.body[-1].cells), self.body[0]
+        if self.names:
+            return
+        header, width, first = self.header, self.width, self.body[0]
         for row in self.above:
             cells = row.cells if len(row.cells) == width else row.cells[:1]
             if header is None and any(map(_NUMERIC_START.match, cells)):
@@ -87,15 +149,20 @@ class _Frame:
                 )
                 break
         words = self.above[-1].cells if self.above else []
-        if len(words) == width and all(words[1:]):
+        filled = words[max(_blanks(words), 1) :]  # after a gap for each column of the index
+        if len(words) == width and all(filled) and (all(words[1:]) or len(filled) + self.has_row_names() > 1):
             if header is False:
                 self.body.insert(0, self.above[-1])
             else:
                 self.names = words
         elif words and len(words) == width - 1 and self._is_indexed():
             self.names = ["", *words]
+        elif type(header) is int:
+            return
         elif len(self.body) > 1 and (header or (header is None and self._is_default_header(first.cells))):
-            self.names = [""] * (width - len(first.cells)) + self.body.pop(0).cells
+            names = self.body.pop(0).cells
+            lacking = width - len(names)  # R leaves out one name, that of the index
+            self.names = [""] * lacking + names if lacking < 2 else None
             self.variant.append("header")
             if header is None:
                 self.notes.append(f"line {first.line} numbers the columns, so it is left out as a header")
@@ -104,18 +171,19 @@ class _Frame:
 
     def _is_indexed(self, start: int = 0) -> bool:
         labels = self.labels(start)
-        return bool(self.source.index) or self.has_row_names(start) or (len(labels) > 1 and counts(labels))
+        return bool(self.index) or self.has_row_names(start) or (len(labels) > 1 and counts(labels))
 
     def _is_default_header(self, cells: list[str]) -> bool:
         """The columns' numbers, after a gap or a name for the index."""
         if len(cells) == len(self.body[-1].cells) - 1:
             return counts(cells, [0]) and self._is_indexed(1)
+        numbers = cells[max(_blanks(cells), 1) :]
         corner = len(cells) > 1 and (not cells[0] or bool(_INDEX_NAME.fullmatch(cells[0])))
-        return corner and ((len(cells) > 2 and counts(cells[1:], [0])) or self._is_indexed(1))
+        return corner and ((len(numbers) > 1 and counts(numbers, [0])) or self._is_indexed(1))
 
     def find_index(self) -> None:
-        if self.source.index is not None:
-            if self.source.index:
+        if self.index is not None:
+            if self.index:
                 self._drop_column()
             return
         while min(len(row.cells) for row in self.body) > 1:  # a frame that was saved twice has two
@@ -124,34 +192,44 @@ class _Frame:
             if name != "" and not self.has_row_names() and not (counting and (known or name == "X")):
                 self._question_first_column(labels, counting, known)
                 return
+            advice = f"; {self.file}:index=false keeps it" if is_entry(labels[0]) else ""
             self.notes.append(
-                f"the column that starts with {quoted(labels[0])} is left out as an index; "
-                f"{self.file}:index=false keeps it"
+                f"the column that starts with {quoted(labels[0])} is left out as an index{advice}"
             )
             self._drop_column()
+            if self.names and "" in labels and labels[0] and len(self._levels()) > 1:
+                self.names[0] = ""  # cells are merged only in the outer levels of an index
 
     def _drop_column(self) -> None:
         if lone := next((row for row in self.body if len(row.cells) == 1), None):
             raise InputError(f"line {lone.line}: the row holds nothing beside its index")
         self.body = [Row(row.line, row.cells[1:], row.delimiter) for row in self.body]
         self.names = self.names and self.names[1:]
-        self.variant.append("index")
+        self.dropped = sorted([*self.dropped, file_position(1, self.dropped)])
 
     def _question_first_column(self, labels: list[str], counting: bool, known: bool) -> None:
-        settle = f"write {self.file}:index=true to leave it out, or :index=false"
+        position = file_position(1, self.dropped)
+        option = "index=true" if position == 1 else f"without={position}"
+        settle = f"write {self.file}:{option} to leave it out, or :index=false"
         if known and self.names:
             raise InputError(f"the column {quoted(self.names[0])} may be an index; {settle} to keep it")
         whole = all(map(str.isdigit, labels)) and len(set(labels)) == len(labels) > 1
         short = bool(self.above) and len(self.above[-1].cells) == len(self.body[0].cells) - 1
         apart = all(_is_fraction(cell) for row in self.body for cell in row.cells[1:])
-        if whole and (short or (counting and (len(labels) > 2 or apart or self.names))):
-            self.notes.append(f"column 1 may be an index, but is read as data; {settle} to confirm")
+        tiered = len(self._levels()) > 1 and _is_grouped(self._levels()[0]) and not self.dropped
+        if whole and (short or tiered or (counting and (len(labels) > 2 or apart or self.names))):
+            self.notes.append(f"column {position} may be an index, but is read as data; {settle} to confirm")
 
     def question_first_row(self) -> None:
         first, rest = self.body[0], self.body[1:]
-        if self.source.header is not None or self.names is not None or not rest or not counts(first.cells):
+        if self.header is not None or not rest:
             return
         apart = all(_is_fraction(cell) for row in rest for cell in row.cells)
+        if len(levels := self._levels()) == 1 and levels[0][0] and _is_grouped(levels[0]):
+            self._question_level()
+            return
+        if self.names is not None or not counts(first.cells):
+            return
         width, from_zero = len(first.cells), first.cells[0] == "0"
         doubt = f"line {first.line}: the first row counts up, so it may be a header"
         settle = f"write {self.file}:header=true to leave it out, or :header=false"
@@ -160,49 +238,82 @@ class _Frame:
         if width > 1 or (from_zero and apart):
             self.notes.append(f"{doubt}, but is read as data; {settle} to confirm")
 
-    def hint(self) -> str:
-        """The option that may explain a fault in the first row."""
-        first, labels = self.body[0].cells, self.labels()
-        if (
-            self.source.index is None
-            and len(first) > 1
-            and len(labels) > 1
-            and not any(map(_is_entry, labels))
-        ):
-            return f"; if the first column holds names, write {self.file}:index=true"
-        if self.source.header is None and self.names is None and not all(_is_entry(c) for c in first if c):
-            return f"; if this row holds names, write {self.file}:header=true"
+    def _question_level(self) -> None:
+        """With no index beside it, a level of names that are numbers looks like any row."""
+        whole = [not any(map(_is_fraction, row.cells)) for row in self.body[:_LEVELS]]
+        more, above = [*whole, False].index(False), len(self.above)
+        rest = [cell for row in self.body[more:_ROWS_SAMPLED] for cell in row.cells]
+        apart = bool(more and rest) and all(map(_is_fraction, rest))
+        doubt = f"line {self.body[0].line}: a name above it spans columns, so it may belong to the header"
+        settle = (
+            f"write {self.file}:header={above + (more if apart else 1)} to leave it out, or :header={above}"
+        )
+        if apart:
+            raise InputError(f"{doubt}; {settle} to keep it")
+        if more:
+            self.notes.append(f"{doubt}, but is read as data; {settle} to confirm")
+
+    def hint(self, row: int, column: int) -> str:
+        """The option that may explain a fault at this place in the body."""
+        labels, cells = self.labels(), self.body[row].cells
+        if row == 0 and not self.header and (gaps := _blanks(labels[:_LEVELS])) > 1:
+            return f"; if the first rows hold names, write {self.file}:header={len(self.above) + gaps}"
+        if len(cells) > 1 and len(labels) > 1:
+            if column == 0 and self.index is None and not self.dropped and not any(map(is_entry, labels)):
+                return f"; if the first column holds names, write {self.file}:index=true"
+            if column in _text_columns(self.body):
+                return self._without(self.body)
+        words = [not is_entry(cell) for cell in cells if cell]
+        if not self.header and (any(words) if row == 0 else row < _LEVELS and words and all(words)):
+            rows = len(self.above) + row + 1 if row or self._levels() else "true"
+            return f"; if this row holds names, write {self.file}:header={rows}"
         return ""
+
+    def _without(self, rows: list[Row]) -> str:
+        positions = [str(file_position(column + 1, self.dropped)) for column in _text_columns(rows)]
+        which = "such columns" if len(positions) > 1 else "that column"
+        return f"; {self.file}:without={','.join(positions[:_POSITIONS_SHOWN])} leaves {which} out"
+
+
+def _blanks(cells: Sequence[str]) -> int:
+    """How many of the first cells are empty."""
+    return next((i for i, cell in enumerate(cells) if cell), len(cells))
+
+
+def _is_grouped(names: list[str]) -> bool:
+    """Whether a name stands over several columns: repeated, or in a merged cell."""
+    names = names[_blanks(names) :]
+    return any(name in ("", before) for before, name in itertools.pairwise(names))
+
+
+def _text_columns(rows: list[Row]) -> list[int]:
+    """Those in which most cells are no numbers."""
+    columns = zip(*(row.cells for row in rows[:_ROWS_SAMPLED]), strict=False)
+    return [i for i, cells in enumerate(columns) if 2 * sum(value(c) is None for c in cells) > len(cells)]
 
 
 def _is_fraction(cell: str) -> bool:
     return not cell.lstrip("+-").isdigit()
 
 
-def _is_entry(cell: str) -> bool:
-    """Whether a cell is meant as an entry, sound or not, rather than as a word."""
-    return value(cell) is not None or bool(COMPLEX.fullmatch(cell) or MISSING.fullmatch(cell))
-
-
-def _first_row(rows: list[Row]) -> int:
+def _first_row(rows: list[Row]) -> int | None:
     """Skip leading lines of words. A line as wide as the table and partly numbers is a faulty row."""
     width = len(rows[-1].cells)
-    logical = any(cell.lower() in _TRUTH for cell in rows[-1].cells)
+    logical = any(cell.lower() in TRUTH for cell in rows[-1].cells)
     for start, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell]
-        if {cell.lower() for cell in filled} <= _TRUTH.keys() and not logical:
+        if {cell.lower() for cell in filled} <= TRUTH.keys() and not logical:
             continue  # the header of a table of counts
-        wordless = [_is_entry(cell) or not any(map(str.isalpha, cell)) for cell in filled]  # such as 1/3
+        wordless = [is_entry(cell) or not any(map(str.isalpha, cell)) for cell in filled]  # such as 1/3
         partly = (
             len(row.cells) == width and any(wordless) and (wordless[0] or sum(wordless) >= len(filled) - 1)
         )
-        if filled and (all(map(_is_entry, filled)) or partly):
+        if filled and (all(map(is_entry, filled)) or partly):
             return start
-    word = next((cell for cell in row.cells if cell and not _is_entry(cell)), "")
-    raise InputError(f"line {row.line}: the file holds no row of numbers; {fault(word)}")
+    return None
 
 
-def _matrix(rows: list[Row], hint: str) -> Array:
+def _matrix(rows: list[Row], hint: Callable[[int, int], str]) -> Array:
     """The numbers, or a message that gives the row and column of the first fault."""
     _check_commas(rows)
     width = len(rows[0].cells)
@@ -222,9 +333,7 @@ def _matrix(rows: list[Row], hint: str) -> Array:
             numbers = [value(cell) for cell in cells]
             for column, each in enumerate(numbers):
                 if each is None or not math.isfinite(each):
-                    raise InputError(
-                        f"{where} {column + 1}: {fault(cells[column])}{hint if place == 1 else ''}"
-                    )
+                    raise InputError(f"{where} {column + 1}: {fault(cells[column])}{hint(place - 1, column)}")
             row = np.array(numbers)
         values.append(row)
     return np.array(values)

@@ -1,5 +1,6 @@
 """MATLAB's formats up to version 7, through SciPy."""
 
+import contextlib
 import io
 import math
 import struct
@@ -17,6 +18,7 @@ from rdr_cli.readers.text import Bytes
 
 _HEADER_BYTES, _COMPRESSED = 128, 15
 _NO_NUMBERS = ("char", "cell", "struct", "object", "function")
+OBJECT = "a MATLAB object, such as a string or a table; convert it with cellstr or table2array, and save that"
 _STEP_BYTES = 16_384  # which unpack to 17 MB at most
 
 
@@ -46,26 +48,40 @@ def unpacked_size(data: Bytes) -> int:
 
 
 def read_matlab(data: Bytes, source: Source) -> Found:
-    stream = io.BytesIO(data)
-    listing = scipy.io.whosmat(stream)
     found: dict[str, Any] = {}
     shapes: dict[str, tuple[int, ...] | None] = {}
-    for name, shape, _ in listing:
-        if name.startswith("__"):
-            continue
+    top, objects = dict[str, tuple[int, ...]](), dict[str, str]()
+    for name, stream in _variables(data):
+        shape: tuple[int, ...] = ()
+        with contextlib.suppress(TypeError):  # which `whosmat` raises for an object
+            shape, kind = next((shape, kind) for key, shape, kind in scipy.io.whosmat(stream) if key == name)
+            top |= {} if kind in _NO_NUMBERS else {name: shape}
         try:
-            parts = dict(_inside(name, scipy.io.loadmat(stream, variable_names=[name]).get(name)))
+            value = scipy.io.loadmat(stream, variable_names=[name]).get(name)
+            parts = dict(_inside(name, value))
         except Exception as error:  # which matters only if this variable is chosen
             found[name], shapes[name] = error, shape
-        else:
-            found |= parts
-            shapes |= {key: part.shape if _is_numeric(part) else None for key, part in parts.items()}
-    name = source.choose(shapes, "Problem.A")  # the form of the SuiteSparse collection
+            continue
+        if isinstance(
+            value, scipy.io.matlab.MatlabOpaque
+        ):  # SciPy may call it None, and keep its name inside
+            objects[value["s0"].item().decode() if "s0" in value.dtype.names else name] = OBJECT
+        found |= parts
+        shapes |= {key: part.shape if _is_numeric(part) else None for key, part in parts.items()}
+    name = source.choose(shapes, "Problem.A", objects)  # the form of the SuiteSparse collection
     if isinstance(found[name], Exception):
         raise found[name]
-    top = {key: shape for key, shape, kind in listing if kind not in _NO_NUMBERS}
     plain = ([key for key, shape in top.items() if math.prod(shape) > 1] or list(top)) == [name]
     return Found(found[name], "" if plain else name, source.remark(name, shapes))
+
+
+def _variables(data: Bytes) -> list[tuple[str, io.BytesIO]]:
+    """Each in a file of its own, so that one which SciPy cannot list does not hide the others."""
+    stream = io.BytesIO(data)
+    if scipy.io.matlab.matfile_version(stream)[0] == 0:  # version 4, which has only matrices
+        return [(name, stream) for name, *_ in scipy.io.whosmat(stream)]
+    variables = scipy.io.matlab.varmats_from_mat(stream)
+    return [(name, file) for name, file in variables if name and not name.startswith("__")]
 
 
 def _is_numeric(value: Any) -> bool:

@@ -3,17 +3,20 @@
 import hashlib
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from rdr_cli.core.errors import InputError
-from rdr_cli.readers.arrays import as_numbers
+from rdr_cli.readers.arrays import as_numbers, checked_sparse
+from rdr_cli.readers.columns import choose_columns, dropped_variant
 from rdr_cli.readers.formats import damaged, open_data
 from rdr_cli.readers.frame import read_frame
-from rdr_cli.readers.sizes import BINARY_BYTES, check_sparse
+from rdr_cli.readers.sizes import BINARY_BYTES
 from rdr_cli.readers.source import Found, Source
+from rdr_cli.readers.table import Table
 from rdr_cli.readers.text import Bytes, read_bytes
 
 Interpreter = Callable[[Found, Source], Found]
@@ -23,30 +26,33 @@ def read_file(source: Source, interpret: Interpreter) -> tuple[Found, str]:
     """What the file holds, and the hash that identifies it."""
     data = read_bytes(source.path, BINARY_BYTES)
     digest = hashlib.sha256(data).hexdigest()
+    if source.labels and source.labels.sha256 != digest:
+        source = replace(source, labels=None)
     found = parse(data, source, interpret)
-    return found, hashlib.sha256(
-        f"{digest} {found.variant}".encode()
-    ).hexdigest() if found.variant else digest
+    if found.choice:
+        found = replace(found, choice=found.choice._replace(sha256=digest))
+    if found.variant:
+        digest = hashlib.sha256(f"{digest} {found.variant}".encode()).hexdigest()
+    return found, digest
 
 
 def parse(data: Bytes, source: Source, interpret: Interpreter) -> Found:
     try:
         with warnings.catch_warnings(action="ignore"):
             found = open_data(data, source)
-            if not isinstance(found.content, list) and (source.header or source.index):
+            if not isinstance(found.content, Table) and (source.header or source.index):
                 raise InputError("`header` and `index` are for tables, in text or a workbook")
-            return interpret(found, source)
+            return interpret(choose_columns(found, source), source)
     except ValueError as error:
         message = str(error if isinstance(error, InputError) else damaged(error, "data"))
         raise InputError(f"{source.path}{',' if message.startswith('line ') else ':'} {message}") from None
 
 
 def as_matrix(found: Found, source: Source) -> Found:
-    if not isinstance(found.content, list):
-        return Found(real_matrix(found.content), found.variant, found.notes)
-    table = read_frame(found.content, source)
-    variant = f"{found.variant} {table.variant}".strip()
-    return Found(real_matrix(table.content), variant, found.notes + table.notes)
+    if isinstance(found.content, Table):
+        found = read_frame(found, source)
+    variant = " ".join([found.variant, *dropped_variant(found.dropped)]).strip()
+    return replace(found, content=real_matrix(found.content), variant=variant)
 
 
 def real_matrix(given: Any) -> Any:
@@ -58,12 +64,9 @@ def real_matrix(given: Any) -> Any:
     if matrix.ndim > 2 or 0 in matrix.shape:
         raise InputError(f"expected a matrix, not an array of shape {matrix.shape}")
     if sparse:
-        check_sparse(matrix.shape, matrix.nnz)
-        if hasattr(matrix, "check_format"):  # indices out of range would be followed without a check
-            matrix.check_format()
-            if (np.diff(matrix.indptr) < 0).any():  # which SciPy passes if the last one is 0
-                raise InputError("the sparse matrix is damaged: its pointers are out of order")
-        matrix = matrix.astype(np.result_type(matrix.dtype, float))  # before duplicates are added
+        matrix = checked_sparse(matrix).astype(
+            np.result_type(matrix.dtype, float)
+        )  # before duplicates are added
         matrix = scipy.sparse.csr_array(matrix.reshape(1, -1) if matrix.ndim == 1 else matrix)
         matrix.sum_duplicates()
     elif matrix.dtype.kind != "c":

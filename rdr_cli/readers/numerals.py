@@ -13,6 +13,8 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, quoted
 
 COMPLEX = re.compile(r"\(?[-+\d.eE ]{0,99}\d[ij]\)?|\([^,]+,[^,]+\)")
+MISSING = re.compile(r"n/?a|null|none|-+|\?|#[a-z/0]+[!?]?", re.IGNORECASE)
+TRUTH = {"true": 1.0, "false": 0.0}
 _EXPONENTS = str.maketrans("dD", "ee")  # Fortran writes 2.5D-01
 
 
@@ -21,6 +23,21 @@ def number(text: str) -> float | None:
         return None if "_" in text else float(text.translate(_EXPONENTS))
     except ValueError:
         return None
+
+
+def value(cell: str) -> float | None:
+    """A table's cell, which may also have a decimal comma, or be True or False."""
+    found = number(cell.replace(",", "."))
+    return TRUTH.get(cell.lower()) if found is None else found
+
+
+def is_entry(cell: str) -> bool:
+    """Whether a cell is meant as an entry, sound or not, rather than as a word."""
+    return value(cell) is not None or bool(COMPLEX.fullmatch(cell) or MISSING.fullmatch(cell))
+
+
+def is_word(cell: str) -> bool:
+    return cell[:1].isalpha() and not is_entry(cell)
 
 
 def fault(text: str) -> str:

@@ -2,13 +2,13 @@
 
 import csv
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from rdr_cli.core.errors import InputError, quoted
-from rdr_cli.readers.sizes import check_table
-from rdr_cli.readers.source import listed
+from rdr_cli.core.errors import InputError
+from rdr_cli.readers.numerals import MISSING, is_entry, is_word
+from rdr_cli.readers.source import Found
 
-MISSING = re.compile(r"n/?a|null|none|-+|\?|#[a-z/0]+[!?]?", re.IGNORECASE)
 _COMMENT = ("#", "%")
 _TOO_WIDE = re.compile(r"#{3,}[,;\t]")
 _DECIMAL_COMMA_ROW = re.compile(r"\s*[-+\d,eE]*\d(\s+[-+\d,eE]*\d)+\s*")
@@ -21,19 +21,35 @@ class Row(NamedTuple):
     labelled: bool = False  # its first cell is in quotes and its last is not, as R writes a row's name
 
 
-def split_table(text: str, column: str | None = None) -> list[Row]:
-    """The rows that are neither blank nor comments; or just the cells under the name `column`."""
-    check_table(text)
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.replace("−", "-").split("\n"), start=1)
-        if line.strip(' \t,;"|') and not is_comment(line)
-    ]
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]
+    header: bool | int | None  # as in `Source`, but of these rows
+    name: str | None = None  # of the one column that is wanted
+    variant: tuple[str, ...] = ()  # what has been done to the file's lines; it joins `Found.variant`
+
+
+def split_table(text: str, header: bool | int | None) -> Found:
+    """The rows that are neither blank nor comments."""
+    lines, comments = list[tuple[int, str]](), list[tuple[int, str]]()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.strip(' \t,;"|'):
+            (comments if is_comment(line) else lines).append((number, line))
     if not lines:
-        return []
+        return Found(Table([], header))
     delimiter = _delimiter([line for _, line in lines[-20:]])
     rows = [_split(number, line.strip(" "), delimiter) for number, line in lines]
-    return rows if column is None else _column(rows, column)
+    width, notes = len(rows[-1].cells), []
+    for number, line in comments if width > 1 and is_word(rows[-1].cells[0]) else ():
+        cells = line.split(delimiter)
+        if len(cells) == width and all(is_entry(cell.strip()) for cell in cells[1:]):
+            notes.append(f"line {number} is left out as a comment; if it is a row, put its name in quotes")
+            break
+    sized = rows[0].cells == [str(len(rows) - 1), str(width)] and width != 2 and not rows[-1].labelled
+    if sized and header in (None, True):
+        notes.append(f"line {rows[0].line} gives the table's size, so it is left out")
+        return Found(Table(rows[1:], False, variant=("header",)), notes=tuple(notes))
+    return Found(Table(rows, header), notes=tuple(notes))
 
 
 def is_comment(line: str) -> bool:
@@ -66,22 +82,3 @@ def _split(number: int, line: str, delimiter: str | None) -> Row:
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
     return Row(number, [cell.strip() for cell in cells], delimiter, labelled)
-
-
-def _column(rows: list[Row], name: str) -> list[Row]:
-    """The name and the cells under it. R leaves out the name above the rows' own."""
-    width = len(rows[-1].cells)
-    headers = [place for place, row in enumerate(rows[:-1]) if len(row.cells) in (width, width - 1)][:3]
-    start = next((place for place in headers if rows[place].cells.count(name) == 1), None)
-    if start is None:
-        names = f"; the first row has {listed(rows[headers[0]].cells)}" if headers else ""
-        raise InputError(f"no one column of the table is named {quoted(name)}{names}")
-    names_, below = rows[start].cells, rows[start + 1 :]
-    ended = not any(row.cells[-1] for row in below)  # by a separator that the header lacks
-    place = names_.index(name) + (0 if ended else width - len(names_))
-    for row in below:
-        if len(row.cells) != width:
-            raise InputError(
-                f"line {row.line}: the row has {len(row.cells)} entries, but the last has {width}"
-            )
-    return [Row(rows[start].line, ["name"]), *(Row(r.line, [r.cells[place]], r.delimiter) for r in below)]

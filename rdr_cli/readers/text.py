@@ -1,6 +1,7 @@
 """Files to bytes, and bytes to text. Every reader goes through here."""
 
 import codecs
+import unicodedata
 from pathlib import Path
 from typing import IO
 
@@ -40,6 +41,11 @@ def read_up_to(stream: IO[bytes], limit: int, head: bytes = b"") -> bytearray:
     while len(data) <= limit and (chunk := stream.read(_CHUNK_BYTES)):
         data += chunk
     return data
+
+
+def normal_form(text: str) -> str:
+    """One spelling for texts that look alike, as é does in one character or in two."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_WIDE_SPACES))
 
 
 def decode(data: Bytes, source: str = "") -> str:

@@ -25,7 +25,7 @@ def test_paths_with_colons():
     assert_array_equal(read("12:30/a:b.csv"), MATRIX)
     assert_array_equal(read("12:30/a:b.csv:header=true"), MATRIX[1:])
     with pytest.raises(InputError, match="true or false"):
-        read("12:30/a:b.csv:header=2")
+        read("12:30/a:b.csv:header=0")
     with pytest.raises(InputError, match=r"a\.mat:A: no such file"):
         read("a.mat:A")
 

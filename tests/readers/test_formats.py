@@ -5,6 +5,8 @@ import gzip
 import io
 import lzma
 import os
+import re
+import struct
 import sys
 import zipfile
 from functools import partial
@@ -48,6 +50,16 @@ def with_workspace():
     return data
 
 
+def with_string():
+    """MATLAB saves a `string` as an object, which has a name, a type system and a class, but no sizes."""
+    texts = [
+        struct.pack("<2I", 1, len(text)) + text.ljust(8, b"\0") for text in (b"note", b"MCOS", b"string")
+    ]
+    inner = saved(lambda file: scipy.io.savemat(file, {"w": np.ones((6, 1), "u4")}))[128:]
+    body = struct.pack("<4I", 6, 8, 17, 0) + b"".join(texts) + inner
+    return mat(A=MATRIX) + struct.pack("<2I", 14, len(body)) + body
+
+
 DENSE = {
     "gzip": gzip.compress(CSV.encode()),
     "bzip2": bz2.compress(CSV.encode()),
@@ -55,6 +67,7 @@ DENSE = {
     "zip": zipped(**{"a.csv": CSV, "__MACOSX/._a.csv": "x"}),
     "struct": mat(s={"inner": {"A": MATRIX}, "n": 3, "title": "words"}, n=4),
     "workspace": with_workspace(),
+    "string": with_string(),
     "hdf5": hdf5(**{"group/A": MATRIX, "n": 3, "title": "words"}),
     "7.3": matlab_73(A=MATRIX, title="words"),
     "xlsx with notes": workbook(notes=[["Read me"]], data=MATRIX),
@@ -213,6 +226,27 @@ def test_faults_in_matrix_market(text, message):
 def test_a_formula_with_no_value_is_no_empty_margin():
     with pytest.raises(InputError, match="line 1, column 3: the formula"):
         parsed(workbook(data=[[1, 3, "=A1+B1"], [3, 4, "=A2+B2"]]))
+
+
+def test_a_matlab_object_is_called_one():
+    with pytest.raises(InputError, match="note is a MATLAB object"):
+        parsed(DENSE["string"], name="note")
+
+
+@pytest.mark.parametrize(("asks", "value"), [(True, 0), (True, 4), (False, 0)])
+def test_a_formula_that_awaits_calculation(asks, value):
+    """XlsxWriter, and pandas through it, saves 0 unless it is told the value. Excel drops the flag."""
+    book = zipfile.ZipFile(io.BytesIO(workbook(data=[[1, 3, "=A1+B1"]])))
+    parts = {name: book.read(name) for name in book.namelist()}
+    sheet = "xl/worksheets/sheet2.xml"
+    parts[sheet] = re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % value, parts[sheet])
+    if not asks:
+        parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
+    if asks and value == 0:
+        with pytest.raises(InputError, match="line 1, column 3: the formula has not been calculated"):
+            parsed(zipped(**parts))
+    else:
+        assert_array_equal(parsed(zipped(**parts)), [[1, 3, value]])
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import scipy
 from numpy.testing import assert_array_equal
-from saved_files import CSV, MATRIX, SAVED, hdf5, read, workbook
+from saved_files import CSV, MATRIX, SAVED, advice, hdf5, read, workbook
 
 from rdr_cli import InputError
-from rdr_cli.readers.data_file import LabelFile
+from rdr_cli.readers.data_file import DataFile, LabelFile
 
 FRAMES = {
     "default": pd.DataFrame(MATRIX),
@@ -139,3 +139,80 @@ def test_faults_in_labels():
     for name, message in (("square.npy", "one row or one column"), ("gap.npy", "label 2 is missing")):
         with pytest.raises(InputError, match=message):
             labels(name)
+
+
+LEVELS = {
+    "flat": list("abcd"),
+    "numbers below": pd.MultiIndex.from_product([["u", "v"], [1, 2]]),
+    "words": pd.MultiIndex.from_product([["u", "v"], ["a", "b"]]),
+    "numbers above": pd.MultiIndex.from_product([[10, 20], ["a", "b"]]),
+    "three": pd.MultiIndex.from_product([["u"], [2019, 2020], [1, 2]]),
+    "named": pd.MultiIndex.from_product([["u", "v"], [1, 2]], names=["first", "second"]),
+}
+INDICES = {
+    "default": None,
+    "words": pd.Index(list("xyz"), name="gene"),
+    "two levels": pd.MultiIndex.from_tuples([("x", 1), ("x", 2), ("y", 1)]),
+}
+FRACTIONS = np.arange(12).reshape(3, 4) + 0.25
+
+
+@pytest.mark.parametrize("columns", LEVELS)
+@pytest.mark.parametrize("index", INDICES)
+@pytest.mark.parametrize("name", ["m.csv", "m.xlsx"])
+def test_names_of_several_levels(name, index, columns):
+    frame = pd.DataFrame(FRACTIONS, INDICES[index], LEVELS[columns])
+    (frame.to_csv if name == "m.csv" else frame.to_excel)(name)
+    assert_array_equal(read(name), FRACTIONS)
+
+
+@pytest.mark.parametrize(
+    ("columns", "index"),
+    [("numbers below", None), ("three", None), ("numbers above", None), ("numbers above", [7, 3, 9])],
+)
+def test_a_doubtful_level_gets_advice(columns, index):
+    pd.DataFrame(FRACTIONS, index, LEVELS[columns]).to_csv("m.csv", index=bool(index))
+    with pytest.raises(InputError, match="header=") as caught:
+        read("m.csv")
+    assert_array_equal(read(advice(caught.value)), FRACTIONS)
+
+
+def test_a_number_of_header_rows_settles_it(caplog):
+    Path("m.csv").write_text("u,u,v\n1,2,1\n0.5,1.5,2.5\n")
+    assert_array_equal(read("m.csv:header=1"), [[1, 2, 1], [0.5, 1.5, 2.5]])
+    assert_array_equal(read("m.csv:header=2"), [[0.5, 1.5, 2.5]])
+    assert labels("m.csv:v:header=2") == ("2.5",)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "text", ["a,b,c\n,1,2\n0,3,4\n1,5,6\n", ",1,2\n,3,4\n5,6,7\n", ",a,b\nx,1,2\ny,,\nz,3,4\n"]
+)
+def test_a_missing_entry_is_no_level(text):
+    Path("m.csv").write_text(text)
+    with pytest.raises(InputError, match="the cell is empty"):
+        read("m.csv")
+
+
+@pytest.mark.parametrize("choice", ["", ":header=true"])
+def test_a_line_of_sizes_costs_no_column(choice):
+    Path("m.txt").write_text("2 3\n" + CSV.replace(",", " "))
+    assert_array_equal(read(f"m.txt{choice}"), MATRIX)
+
+
+def test_a_row_that_starts_as_a_comment_gets_advice(caplog):
+    text = ",a,b\ncats,1,2\n{},3,4\ndogs,5,6\n"
+    Path("m.csv").write_text(text.format("#2 birds"))
+    assert_array_equal(read("m.csv"), [[1, 2], [5, 6]])
+    assert "line 3 is left out as a comment; if it is a row, put its name in quotes" in caplog.text
+    Path("m.csv").write_text(text.format('"#2 birds"'))
+    assert_array_equal(read("m.csv"), [[1, 2], [3, 4], [5, 6]])
+
+
+def test_nullable_and_masked_data():
+    frame = pd.DataFrame(MATRIX).convert_dtypes()
+    assert_array_equal(DataFile.of(frame).matrix, MATRIX)
+    assert_array_equal(DataFile.of(np.ma.masked_equal(MATRIX, -9999)).matrix, MATRIX)
+    for given in (frame.mask(frame == 6), np.ma.masked_equal(MATRIX, 6)):
+        with pytest.raises(InputError, match="row 2 has a missing value in column 3"):
+            DataFile.of(given)
