@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from rdr_cli.core.arrays import Cell
+from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import SolverError, quoted, unknown
 from rdr_cli.core.instance import Instance
-from rdr_cli.core.linear import folded
+from rdr_cli.core.linear import column_norms, folded, nonzero, product
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter, ParameterError
 from rdr_cli.core.records import SUCCESS, Answer, Measure, Theory
-from rdr_cli.core.tolerances import ROUNDING
+from rdr_cli.core.tolerances import ROUND_OFF, ROUNDING
 from rdr_cli.problems.base import Problem, transition_theory
 from rdr_cli.readers.data_file import DataFile, LabelFile, label
+from rdr_cli.readers.labelled import LABELS, POINTS
 from rdr_cli.solvers.hulls.two_hulls import TwoHulls
 from rdr_cli.theory.sampling import sampled_transition
 from rdr_cli.theory.transition import Transition
@@ -24,6 +25,8 @@ from rdr_cli.theory.transition import Transition
 MARGIN = Measure("margin", "Margin, as a share of the unreduced one")
 # Projections, which give δ to a twentieth or a fortieth of the transition's standard deviation.
 _FEWEST, _MOST, _BUDGET = 400, 1600, 40_000_000  # the budget is in entries of the data, summed over them
+_BLOCK = 2**22  # entries of an operator that are formed at a time
+_PROBES = 4  # random products, which show the size of its columns to within a small factor
 _NAMED = 12  # labels or points that a message lists
 
 
@@ -34,8 +37,8 @@ class Separation(Problem):
     own_parameters = (
         replace(AMBIENT_DIM, default=None),
         EMBEDDING_DIM,
-        Parameter("points", DataFile, "Points, one a row"),
-        Parameter("labels", LabelFile, "Labels, one for each point"),
+        POINTS,
+        LABELS,
         Parameter("classes", str, "Classes", default=None, listed=True),
         Parameter("with_margin", bool, "With the margin", default=True),
     )
@@ -86,6 +89,10 @@ class Separation(Problem):
             verdict = images.separable(rows, work.solver)
             normal, weights, values = verdict.certificate, np.asarray(verdict.null_vector), {}
         if normal is not None:
+            if not images.parts(normal, classes.rounding_bound(instance.map, normal)):
+                raise SolverError(
+                    "the classes' images are closer than their rounding errors, so they may touch"
+                )
             return Answer({SUCCESS.name: True} | values, {"certificate": normal})
         return Answer(
             {SUCCESS.name: False} | values, {"null_vector": weights * images.signs @ classes.points}
@@ -108,6 +115,7 @@ class _Classes:
         self.count, chosen = len(first), np.concatenate([first, second])
         # Centred on values that occur, so that whole numbers stay exact, and their ties too.
         self.points = points.matrix[chosen] - np.quantile(points.matrix[chosen], 0.5, axis=0, method="lower")
+        self.sizes = np.abs(self.points)
         spanned = folded(self.points.T).T  # the same distances, in no more coordinates than there are points
         self.hulls = TwoHulls(*np.split(spanned, [self.count]))
         try:
@@ -128,12 +136,37 @@ class _Classes:
     def under(self, linear: LinearMap) -> TwoHulls:
         """An image that is only rounding error is made zero, or a lost feature would pass for a faint one."""
         images = linear.apply(self.points.T)
-        terms = (
-            abs(linear.entries) @ np.abs(self.points.T)
-            if isinstance(linear, Dense | Sparse)
-            else np.abs(self.points).max() + np.abs(images).max()
-        )
-        return TwoHulls(*np.split((images * (np.abs(images) > ROUNDING * terms)).T, [self.count]))
+        if isinstance(linear, Dense | Sparse):
+            images = images * (np.abs(images) > ROUNDING * (abs(linear.entries) @ self.sizes.T))
+        else:
+            # An operator's rounding follows the largest feature. Only its entries can tell a faint image.
+            faint = np.abs(images) <= ROUNDING * (self.sizes.max() + np.abs(images).max())
+            rows = np.flatnonzero((faint & self.points.any(axis=1)).any(axis=1))
+            for block in (
+                np.array_split(rows, 1 + len(rows) * sum(linear.shape) // _BLOCK) if len(rows) else ()
+            ):
+                images[block] = np.where(faint[block], self._by_entries(linear, block), images[block])
+        return TwoHulls(*np.split(images.T, [self.count]))
+
+    def rounding_bound(self, linear: LinearMap, normal: Array) -> Array:
+        """The error in each image's height along the normal, which is large where large terms cancel."""
+        if isinstance(linear, Dense | Sparse):
+            return ROUND_OFF * (self.sizes @ (np.abs(normal) @ abs(linear.entries)))
+        # Under random weights the rows do not cancel, as they may under the normal's own.
+        weights = np.random.default_rng(0).standard_normal((len(normal), _PROBES)) * normal[:, None]
+        return ROUND_OFF * (self.sizes @ np.abs(linear.adjoint(weights)).max(axis=1))
+
+    def _by_entries(self, linear: LinearMap, rows: Array) -> Array:
+        """The images under these rows of an operator, whose zeros come out as rounding errors."""
+        entries = linear.adjoint((np.arange(linear.shape[0])[:, None] == rows).astype(float))
+        sizes = np.abs(entries) / nonzero(column_norms(entries))
+        images, plainly = (product(self.points, entries * (sizes > low)).T for low in (ROUND_OFF, ROUNDING))
+        if ((images == 0) != (plainly == 0)).any():
+            raise SolverError(
+                "a point's image rests on entries of the operator that may be rounding errors; "
+                "give the map as an array"
+            )
+        return images
 
     @cached_property
     def transition(self) -> Transition:
@@ -148,7 +181,7 @@ def _check_count(points: DataFile, labels: LabelFile) -> None:
     if count != rows:
         hint = {
             columns: "; the points must be in rows, and these may be in columns",
-            rows + 1: f"; if its first line is a header, write {labels.path.name}:header=true",
+            rows + 1: f"; if its first line is a header, write {labels.name}:header=true",
         }.get(count, "")
         message = f"{labels.name} has {count} labels, but {points.name} has {rows} points{hint}"
         raise ParameterError("labels", message)

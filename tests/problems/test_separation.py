@@ -4,10 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.sparse.linalg import aslinearoperator
 from scipy.stats import binom
 from support import assert_same_trials, experiment, run, solve
 
+import rdr_cli
 from rdr_cli import InputError
+from rdr_cli.core.errors import SolverError
 
 PARAMS = {"points": "points.csv", "labels": "labels.txt"}
 CONFIG = {
@@ -97,3 +100,51 @@ def test_messages(labels, more, message):
     write(SQUARE, labels)
     with pytest.raises(InputError, match=message):
         experiment(CONFIG, params=PARAMS | more)
+
+
+def test_an_offset_of_the_points_changes_nothing():
+    write(np.add(SQUARE, 1e12), "aabb")
+    found = solve("separation", np.array([[0.7, 0.1]]), **PARAMS)  # the images are [0, 0.1] and [2.1, 2.2]
+    assert (found["success"], found["margin"]) == (True, pytest.approx(2 / 3, rel=1e-9))
+    assert solve("separation", np.array([[1.0, -1.0]]), **PARAMS, with_margin=False)["success"]
+
+
+@pytest.mark.parametrize("with_margin", [False, True])
+def test_a_faint_feature_under_an_operator(with_margin):
+    write([[1e7, 1e-7], [-1e7, -1e-7]], "ab")
+    params = PARAMS | {"with_margin": with_margin}
+    result = run(CONFIG, ensembles="coordinates", params=params, sweep={"embedding_dim": [1]}, trials=12)
+    assert result.values("success").all()
+    found = rdr_cli.solve("separation", aslinearoperator(np.array([[0.0, 1.0]])), **params)
+    assert found["success"] and found.get("margin", 1e-14) == pytest.approx(1e-14, abs=0, rel=1e-6)
+
+
+def test_an_operators_rounded_zero_is_no_feature():
+    write([[1, 0], [-1, 0]], "ab")
+    assert not rdr_cli.solve("separation", aslinearoperator(np.array([[6e-17, 1]])), **PARAMS)["success"]
+    faint = np.array([[1e-14, 1]])
+    with pytest.raises(SolverError, match="give the map as an array"):
+        rdr_cli.solve("separation", aslinearoperator(faint), **PARAMS)
+    assert rdr_cli.solve("separation", faint, **PARAMS)["success"]
+
+
+@pytest.mark.parametrize("form", [np.asarray, aslinearoperator])
+def test_rounding_does_not_part_classes_that_touch(form):
+    """Under (0.1, −0.1) the last two points have the same image, but one comes from terms of 1e8."""
+    far = -(2**30)
+    write([[far + 1, far + 2], [far, far + 2], [-2, 0]], "aba")
+    try:
+        success = rdr_cli.solve("separation", form(np.array([[0.1, -0.1]])), **PARAMS)["success"]
+    except SolverError as error:
+        assert "may touch" in str(error)
+    else:
+        assert not success
+
+
+def test_noise_is_not_separable_by_its_own_labels():
+    Path("t.csv").write_text("a,b,target\n0,0,0\n0,1,1\n3,0,1\n3,1,0\n")
+    with pytest.raises(InputError, match="overlap before any reduction"):
+        experiment(CONFIG, params={"points": "t.csv", "labels": "t.csv:target"})
+    Path("t.csv").write_text("a,b,target\n0,0,no\n0,1,no\n3,0,yes\n3,1,yes\n")
+    found = solve("separation", np.array([[1.0, 1.0]]), points="t.csv", labels="t.csv:target")
+    assert found["margin"] == pytest.approx(2 / 3)

@@ -44,6 +44,10 @@ class TwoHulls:
     def lowest(self, heights: Array) -> float:
         return float(heights[: self.count].min() + heights[self.count :].min())
 
+    def parts(self, normal: Array, errors: Array) -> bool:
+        """Whether a hyperplane with this normal parts the classes, given the errors of their heights."""
+        return self.lowest(self.signed[:, : len(normal)] @ normal - errors / self.scale) > 0
+
     def _on_hulls(self, weights: Array) -> Array:
         weights = np.maximum(weights, 0.0)
         sums = nonzero(np.add.reduceat(weights, [0, self.count]))
