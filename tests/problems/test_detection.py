@@ -1,13 +1,18 @@
 """The detector itself, simulated, against the measures and their law."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 import scipy.sparse
 from scipy.integrate import quad
+from scipy.sparse.linalg import aslinearoperator
 from scipy.stats import beta, norm
 from solver_cases import answer
 from support import assert_mean, solve, study
 
+import rdr_cli
+from rdr_cli.core.errors import SolverError
 from rdr_cli.problems import detection
 from rdr_cli.theory.detection import gaussian_errors
 
@@ -65,3 +70,48 @@ def test_products_alone_give_the_same_share(monkeypatch):
         monkeypatch.setattr(detection, "_FACTORED", size)
         found = answer(detection.Detection(), matrix, cell | {"embedding_dim": 30})
         assert found.evidence["energy_kept"] == pytest.approx(expected)
+
+
+def kept(matrix, template):
+    return rdr_cli.solve("detection", matrix, signal=template, snr=1)["energy_kept"]
+
+
+def exactly_kept(matrix, template):
+    """By Gram–Schmidt in rational numbers."""
+    rows, basis = np.vectorize(Fraction, [object])([*matrix, template]), []
+    for row in rows[:-1]:
+        if (row := row - sum(b * (row @ b) / (b @ b) for b in basis)).any():
+            basis.append(row)
+    return float(sum((rows[-1] @ b) ** 2 / (b @ b) for b in basis) / (rows[-1] @ rows[-1]))
+
+
+@pytest.mark.parametrize("form", [np.asarray, scipy.sparse.csr_array, aslinearoperator])
+@pytest.mark.parametrize("factored", [10**6, 0])
+def test_a_faint_column_counts(form, factored, monkeypatch):
+    monkeypatch.setattr(detection, "_FACTORED", factored)
+    for template in ([0, 1], [1, 1]):
+        assert kept(form(np.array([[1, 1e-13], [1, -1e-13]])), template) == pytest.approx(1)
+
+
+def test_graded_matrices_against_rational_arithmetic():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        rows, columns = rng.integers(1, 7, 2)
+        scales = rng.choice([0, -20, -41], columns) + rng.choice([0, -50, 40], (rows, 1))
+        matrix, template = rng.integers(-2, 3, (rows, columns)) * 2.0**scales, rng.uniform(1, 2, columns)
+        assert kept(matrix, template) == pytest.approx(exactly_kept(matrix, template), abs=1e-9)
+
+
+def test_what_rounding_decides_is_refused():
+    with pytest.raises(SolverError, match="nearly dependent"):
+        kept([[1, 1], [1, 1 + 1e-13]], [1, -1])
+    with pytest.raises(SolverError, match="set them to zero"):
+        kept([[1, np.sin(np.pi)], [1, np.sin(2 * np.pi)]], [1, 1])
+    assert kept([[1, 0], [1, 0]], [1, 1]) == pytest.approx(0.5)
+
+
+def test_a_product_of_low_rank_keeps_its_rank():
+    rng = np.random.default_rng(0)
+    rows, template = rng.standard_normal((40, 120)), rng.standard_normal(120)
+    expected = np.sum((np.linalg.qr(rows.T)[0].T @ template) ** 2) / (template @ template)
+    assert kept(rng.standard_normal((80, 40)) @ rows, template) == pytest.approx(expected)
