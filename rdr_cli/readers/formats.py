@@ -49,6 +49,7 @@ _NOT_READ = {
     rb"(RDX\d\n)?X\n\0\0\0": "in R's own format; use write.csv or Matrix::writeMM",
     rb"\x80[\x02-\x05]": "a pickle, which could run code; use numpy.save",
     rb"PAR1\x15|ARROW1\0": "a Parquet or Arrow file; save it as CSV or .npy",
+    rb"CDF[\x01\x02\x05]": "in the classic format of netCDF; save it as netCDF-4",
     rb"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it, or use gzip",
     rb"([^\n]*\n){2}(?i:[rcpi][suhzr][ae]) {11}[ \d]{56}": "a Rutherford-Boeing file; take the .mtx instead",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the data with `git lfs pull`",
@@ -138,7 +139,7 @@ def _text(data: Bytes, source: Source) -> Found:
     if is_libsvm(text):
         _require("sklearn")
         return _single(read_libsvm(text), source)
-    found = read_word_vectors(text) or split_table(text, source.header)
+    found = read_word_vectors(text, source.header) or split_table(text, source.header)
     return replace(found, content=replace(found.content, name=source.name))
 
 

@@ -4,7 +4,6 @@ What is surely a header or index is left out, with a note if it is made of numbe
 kept with a note, or refused where it probably is one. The options `header` and `index` settle each.
 """
 
-import itertools
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -16,13 +15,13 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, quoted
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.readers.columns import file_position
+from rdr_cli.readers.levels import LEVELS, blanks, index_width, is_grouped, may_have_levels, numeric_levels
 from rdr_cli.readers.numerals import TRUTH, fault, is_entry, is_word, value
 from rdr_cli.readers.source import Found, Source
 from rdr_cli.readers.table import Row
 
 _INDEX_NAME = re.compile(r"(?i:index|idx|id|row|row[._ ]?names?|unnamed: 0(\.\d)?|level_0)|\.\.\.1")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_LEVELS = 6  # the most rows of a header that are looked for among the numbers
 _ROWS_SAMPLED, _POSITIONS_SHOWN = 100, 50  # for the advice in a message
 _NUMERIC_START = re.compile(r"[-+]?\.?\d")
 
@@ -102,40 +101,22 @@ class _Frame:
         return [row.cells for row in self.above if len(row.cells) == self.width and any(row.cells[1:])]
 
     def find_levels(self) -> None:
-        """pandas writes a row for each level of the columns' names, then perhaps one for the index's name."""
-        levels = self._levels()
-        if self.header is False or any(len(row.cells) != self.width for row in self.body[:_LEVELS]):
+        """Take a header of several rows, and the index that it shows."""
+        rows, top = [row.cells for row in self.body[: LEVELS + 1]], next(iter(self._levels()), None)
+        if self.header is False or any(len(cells) != self.width for cells in rows):
             return
-        top = levels[0] if levels else self.body[0].cells
-        depth = 1 + _blanks(top[1:])  # the columns of the index
-        tiered = bool(levels) and (not top[0] or _is_grouped(top))
-        more = 0 if type(self.header) is int or depth >= self.width else self._more_levels(depth, tiered)
+        more = 0 if type(self.header) is int else numeric_levels(top, rows, self._is_indexed)
         if more:
             self.notes.append(
                 f"line {self.body[more - 1].line} ends a header of several rows; "
                 f"{self.file}:header=N sets their number"
             )
             self._extend_header(more)
-        if len(levels := self._levels()) > 1 and (more or tiered):
-            unfilled = not any(self.above[-1].cells[depth:])
-            if more or unfilled or (depth > 1 and not any(levels[-1][1:depth])):
-                self.names = [""] * depth + levels[-1][depth:]
-
-    def _more_levels(self, depth: int, tiered: bool) -> int:
-        """The rows at the top of the body that belong to the header, since their names are numbers."""
-        rows = [row.cells for row in self.body[: _LEVELS + 1]]
-        more = _blanks([cells[depth - 1] for cells in rows[:-1] if len(cells) == self.width])
-        if tiered and not more and is_word(rows[0][0]):  # the levels have names
-            more = next((i for i, cells in enumerate(rows) if not is_word(cells[0])), 0)
-            more *= self._is_indexed(more)
-            if not more and self._levels()[0][0] and len(rows) > 2 and not any(rows[1][depth:]):
-                more = 1
-        if more and more < len(rows) - 1 and not any(rows[more][depth:]):
-            return more + 1  # with the index's name
-        # Without an index below it, an empty first cell is a missing entry.
-        if tiered:
-            return more * (not self._levels()[0][depth - 1] or self._is_indexed(more))
-        return more * (more > 1 and not self._levels() and (is_word(rows[more][0]) or self._is_indexed(more)))
+        if len(levels := self._levels()) > 1 and may_have_levels(levels[0]):
+            depth = index_width(levels[0])
+            names_index = not any(self.above[-1].cells[depth:])
+            if more or names_index or (depth > 1 and not any(levels[-1][1:depth])):
+                self.names = [""] * depth + [name or "?" for name in levels[-1][depth:]]
 
     def find_header(self) -> None:
         if self.names:
@@ -149,7 +130,7 @@ class _Frame:
                 )
                 break
         words = self.above[-1].cells if self.above else []
-        filled = words[max(_blanks(words), 1) :]  # after a gap for each column of the index
+        filled = words[max(blanks(words), 1) :]  # after a gap for each column of the index
         if len(words) == width and all(filled) and (all(words[1:]) or len(filled) + self.has_row_names() > 1):
             if header is False:
                 self.body.insert(0, self.above[-1])
@@ -177,7 +158,7 @@ class _Frame:
         """The columns' numbers, after a gap or a name for the index."""
         if len(cells) == len(self.body[-1].cells) - 1:
             return counts(cells, [0]) and self._is_indexed(1)
-        numbers = cells[max(_blanks(cells), 1) :]
+        numbers = cells[max(blanks(cells), 1) :]
         corner = len(cells) > 1 and (not cells[0] or bool(_INDEX_NAME.fullmatch(cells[0])))
         return corner and ((len(numbers) > 1 and counts(numbers, [0])) or self._is_indexed(1))
 
@@ -216,7 +197,7 @@ class _Frame:
         whole = all(map(str.isdigit, labels)) and len(set(labels)) == len(labels) > 1
         short = bool(self.above) and len(self.above[-1].cells) == len(self.body[0].cells) - 1
         apart = all(_is_fraction(cell) for row in self.body for cell in row.cells[1:])
-        tiered = len(self._levels()) > 1 and _is_grouped(self._levels()[0]) and not self.dropped
+        tiered = len(self._levels()) > 1 and is_grouped(self._levels()[0]) and not self.dropped
         if whole and (short or tiered or (counting and (len(labels) > 2 or apart or self.names))):
             self.notes.append(f"column {position} may be an index, but is read as data; {settle} to confirm")
 
@@ -225,7 +206,7 @@ class _Frame:
         if self.header is not None or not rest:
             return
         apart = all(_is_fraction(cell) for row in rest for cell in row.cells)
-        if len(levels := self._levels()) == 1 and levels[0][0] and _is_grouped(levels[0]):
+        if len(levels := self._levels()) == 1 and levels[0][0] and is_grouped(levels[0]):
             self._question_level()
             return
         if self.names is not None or not counts(first.cells):
@@ -240,7 +221,7 @@ class _Frame:
 
     def _question_level(self) -> None:
         """With no index beside it, a level of names that are numbers looks like any row."""
-        whole = [not any(map(_is_fraction, row.cells)) for row in self.body[:_LEVELS]]
+        whole = [not any(map(_is_fraction, row.cells)) for row in self.body[:LEVELS]]
         more, above = [*whole, False].index(False), len(self.above)
         rest = [cell for row in self.body[more:_ROWS_SAMPLED] for cell in row.cells]
         apart = bool(more and rest) and all(map(_is_fraction, rest))
@@ -256,15 +237,20 @@ class _Frame:
     def hint(self, row: int, column: int) -> str:
         """The option that may explain a fault at this place in the body."""
         labels, cells = self.labels(), self.body[row].cells
-        if row == 0 and not self.header and (gaps := _blanks(labels[:_LEVELS])) > 1:
+        if row == 0 and not self.header and (gaps := blanks(labels[:LEVELS])) > 1:
             return f"; if the first rows hold names, write {self.file}:header={len(self.above) + gaps}"
+        if len(labels) > 2 and len(cells) == 1 and _text_columns(self.body):
+            return ""
         if len(cells) > 1 and len(labels) > 1:
             if column == 0 and self.index is None and not self.dropped and not any(map(is_entry, labels)):
                 return f"; if the first column holds names, write {self.file}:index=true"
             if column in _text_columns(self.body):
                 return self._without(self.body)
         words = [not is_entry(cell) for cell in cells if cell]
-        if not self.header and (any(words) if row == 0 else row < _LEVELS and words and all(words)):
+        open_header = self.names is None or any(map(is_grouped, self._levels()))
+        if not self.header and (
+            open_header and any(words) if row == 0 else row < LEVELS and words and all(words)
+        ):
             rows = len(self.above) + row + 1 if row or self._levels() else "true"
             return f"; if this row holds names, write {self.file}:header={rows}"
         return ""
@@ -273,17 +259,6 @@ class _Frame:
         positions = [str(file_position(column + 1, self.dropped)) for column in _text_columns(rows)]
         which = "such columns" if len(positions) > 1 else "that column"
         return f"; {self.file}:without={','.join(positions[:_POSITIONS_SHOWN])} leaves {which} out"
-
-
-def _blanks(cells: Sequence[str]) -> int:
-    """How many of the first cells are empty."""
-    return next((i for i, cell in enumerate(cells) if cell), len(cells))
-
-
-def _is_grouped(names: list[str]) -> bool:
-    """Whether a name stands over several columns: repeated, or in a merged cell."""
-    names = names[_blanks(names) :]
-    return any(name in ("", before) for before, name in itertools.pairwise(names))
 
 
 def _text_columns(rows: list[Row]) -> list[int]:

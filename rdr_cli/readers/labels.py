@@ -73,11 +73,11 @@ def _from_table(table: Table, source: Source) -> Found:
     drop_empty_margins(rows)
     if len(rows) == 1 and not source.header_rows:
         return Found(rows[0].cells[bool(source.index) :])
-    indexed = source.index
+    indexed, corner = source.index, "".join(rows[0].cells[:1])
     if indexed is None:
         pairs = all(len(row.cells) == 2 for row in rows[1:])
-        indexed = pairs and (not rows[0].cells[0] or counts([row.cells[0] for row in rows[1:]], (0, 1, 2)))
-    unnamed = indexed and (len(rows[0].cells) == 1 or not rows[0].cells[0].isdigit())
+        indexed = pairs and (not corner or counts([row.cells[0] for row in rows[1:]], (0, 1, 2)))
+    unnamed = indexed and (len(rows[0].cells) == 1 or not corner.isdigit())
     for row in rows:
         if row.delimiter and len(row.cells) > 1 + indexed:
             raise InputError(
@@ -85,9 +85,10 @@ def _from_table(table: Table, source: Source) -> Found:
                 f"{file}:NAME chooses a column by its header, and {file}:column=N by its position"
             )
     first, *rest = (" ".join(row.cells[indexed:]) for row in rows)
+    recurs = normal_form(first) in map(normal_form, rest)
     # A class may have a single point, so only a lone word above numbers or repeated labels is a header.
     numbers = all(value(text) is not None for text in rest)
-    lone = value(first) is None and first not in rest and (numbers or len(set(rest)) < len(rest))
+    lone = value(first) is None and not recurs and (numbers or len(set(rest)) < len(rest))
     header = (unnamed or lone) if table.header is None else bool(table.header)
     notes = []
     if header and table.header is None and not unnamed:

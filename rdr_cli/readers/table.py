@@ -33,7 +33,7 @@ def split_table(text: str, header: bool | int | None) -> Found:
     """The rows that are neither blank nor comments."""
     lines, comments = list[tuple[int, str]](), list[tuple[int, str]]()
     for number, line in enumerate(text.split("\n"), start=1):
-        if line.strip(' \t,;"|'):
+        if line.strip(' \t,;"|') and not line.isspace():
             (comments if is_comment(line) else lines).append((number, line))
     if not lines:
         return Found(Table([], header))

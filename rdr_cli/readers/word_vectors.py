@@ -13,7 +13,14 @@ _SIZES = re.compile(r"(\d{1,18}) (\d{1,18}) *\n")
 _FIRST_ROW = re.compile(r"(\S+)((?: [-+.\deE]+)+) *(?:\n|$)")
 
 
-def read_word_vectors(text: str) -> Found | None:
+def _are_tokens(names: list[str], sized: bool) -> bool:
+    """Whether they are neither data, nor a table's plain names, nor its header above dates or the like."""
+    words, signs = sum(map(is_word, names)), sum(not any(map(str.isalnum, name)) for name in names)
+    textual = 2 * sum(number(name) is None for name in names) > len(names)
+    return textual and (sized or (words < len(names) and words + signs > 1))
+
+
+def read_word_vectors(text: str, header: bool | int | None) -> Found | None:
     """The rows, each labelled with its token; None if this is another table, or one that needs no care."""
     sizes = _SIZES.match(text)
     if not (first := _FIRST_ROW.match(text, sizes.end() if sizes else 0)):
@@ -31,14 +38,13 @@ def read_word_vectors(text: str) -> Found | None:
                 return None
             rows.append(Row(line, cells, None, True))
     tokens = [row.cells[0] for row in rows if not is_comment(row.cells[0])]
-    words = sum(map(is_word, tokens))
-    if not (sizes and int(sizes[1]) == len(rows) and dimension > 1) and (
-        2 * sum(number(token) is None for token in tokens) <= len(tokens)
-        or (not sizes and words in (1, len(tokens)))
-    ):
+    declared = sizes and int(sizes[1]) == len(rows) and dimension > 1
+    if not (declared or _are_tokens(tokens, bool(sizes))):
         return None
     notes = []
     if sizes and int(sizes[1]) != len(rows):
         notes.append(f"line 1 declares {int(sizes[1]):,} vectors, but the file holds {len(rows):,}")
     variant = ["tokens"] * (len(tokens) < len(rows)) + ["header"] * bool(sizes)
-    return Found(Table(rows, False, variant=tuple(variant)), notes=tuple(notes))
+    if sizes:  # which is the first line of any header
+        header = (header - 1 or False) if header else False
+    return Found(Table(rows, header, variant=tuple(variant)), notes=tuple(notes))

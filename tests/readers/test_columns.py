@@ -158,7 +158,7 @@ def test_one_label_in_two_spellings():
     composed, decomposed = "caf\u00e9", "cafe\u0301"
     for first, merged in ((composed, True), (decomposed, False)):
         Path("y.txt").write_bytes(data := f"{first}\ntea\n{decomposed}\ntea\n".encode())
-        file = LabelFile.read(Path("y.txt:header=false"))
+        file = LabelFile.read(Path("y.txt"))
         assert file.labels == (composed, "tea", composed, "tea")
         assert (file.sha256 != hashlib.sha256(data).hexdigest()) == merged
     assert set(LabelFile.of([composed, decomposed, "a\u00a0b", "a b"]).labels) == {composed, "a b"}

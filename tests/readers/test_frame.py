@@ -216,3 +216,8 @@ def test_nullable_and_masked_data():
     for given in (frame.mask(frame == 6), np.ma.masked_equal(MATRIX, 6)):
         with pytest.raises(InputError, match="row 2 has a missing value in column 3"):
             DataFile.of(given)
+
+
+def test_a_level_with_a_gap_costs_no_column():
+    Path("m.csv").write_text(",u,u,v\n,,2,1\n0,1,-2.5,0\n1,4e-3,5,6\n")
+    assert_array_equal(read("m.csv"), MATRIX)

@@ -64,7 +64,7 @@ def lines(tokens, end=""):
     )
 
 
-@pytest.mark.parametrize("options", [{}, {"header": True}, {"index": True}])
+@pytest.mark.parametrize("options", [{}, {"header": False}, {"index": True}])
 @pytest.mark.parametrize(
     ("sizes", "end"), [("", ""), (f"{len(TOKENS)} 3\n", ""), (f"{len(TOKENS)} 3\n", " ")]
 )
@@ -84,6 +84,10 @@ def test_the_first_lines_of_a_longer_file(caplog):
     assert_array_equal(read("w.vec"), VECTORS[:5])
     assert "declares 400,000 vectors, but the file holds 5" in caplog.text
     assert LabelFile.read(Path("w.vec:column=1")).labels == tuple(TOKENS[:5])
+
+
+def test_a_header_of_numbers_above_names():
+    assert_array_equal(parsed(b"gene 10 20\nA1 1 2\n7SK 3 4\n", header=True), [[1, 2], [3, 4]])
 
 
 def test_a_row_that_is_too_long_is_no_token():
