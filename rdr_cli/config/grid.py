@@ -15,7 +15,7 @@ from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import GRID_CELLS
 from rdr_cli.core.numbers import parse_number
-from rdr_cli.core.parameters import FileValue, Parameter, with_defaults
+from rdr_cli.core.parameters import FileValue, Parameter, ParameterError, with_defaults
 from rdr_cli.problems.base import Problem
 
 _NUMERIC = (int, float)
@@ -82,9 +82,11 @@ def read_grid(
         sweep[name] = tuple(sorted(read_values(swept[name], parameter)))
         if (cells := math.prod(map(len, sweep.values()))) > GRID_CELLS:
             raise swept[name].error(f"the grid has {cells:,} cells or more; the limit is {GRID_CELLS:,}")
-    with root.blamed():
-        plain = [p for p in declared.values() if p.name not in sweep | formulas]
+    plain = [p for p in declared.values() if p.name not in sweep | formulas]
+    try:
         grid = Grid(with_defaults(plain, params, problem.name), sweep)
+    except ParameterError as error:
+        raise fixed.get(error.name, root).error(str(error)) from None
     return _with_formulas(grid, problem, formulas, fixed) if formulas else grid
 
 

@@ -103,9 +103,8 @@ class Node:
         if "path" not in keys:
             raise self.error(f"{what} needs a `path`, as in {{path: a.csv, header: true}}")
         parts = [keys[key].text(key) for key in ("path", "name") if key in keys]
-        return ":".join(
-            [*parts, *(f"{key}={keys[key].value(OPTIONS[key])}" for key in OPTIONS if key in keys)]
-        )
+        options = {key: [item.text(key) for item in keys[key].items()] for key in OPTIONS if key in keys}
+        return ":".join([*parts, *(f"{key}={','.join(values)}" for key, values in options.items())])
 
     def items(self) -> list["Node"]:
         """The entries of a list; anything else is a list of one."""

@@ -39,7 +39,11 @@ def differences(old: Result, new: Result) -> list[str]:
         if set(old.meta["sources"].get(name, ())) - set(hashes)
         and set(hashes) - set(old.meta["sources"][name])
     ]
-    found += [f"the {'file' if '.' in name else 'plug-in'} {name} has changed" for name in changed]
+    found += [
+        f"the {'file' if '.' in name else 'plug-in'} {name} has changed"
+        + (", or rdr now reads it otherwise" if name not in new.meta["plugins"] else "")
+        for name in changed
+    ]
     if streams := changed_streams(old.meta["streams"], new.meta["streams"]):
         found.append(f"a seed gives other random numbers there than here, from {', '.join(streams)}")
     return found or (["a file or plug-in that it uses has changed"] if before != after else [])
