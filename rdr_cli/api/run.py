@@ -1,5 +1,6 @@
 """Running configs and loading results."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from rdr_cli.config.nodes import read_yaml
 from rdr_cli.config.overrides import suffix
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import as_text, bundled_plugins, find_configs, from_mapping, without_lines
-from rdr_cli.core.errors import InputError, canonical, unknown
+from rdr_cli.core.errors import InputError, canonical, quoted, unknown
 from rdr_cli.plugins import Plugin, blaming
 from rdr_cli.runner.choose import open_pool
 from rdr_cli.runner.describe import describe
@@ -43,9 +44,10 @@ def experiments(
         if overrides and name and name.lower() in map(str.lower, roots):
             raise InputError(f"{name} names the config's own result; other parameters need another name")
         for stem, root in roots.items():
-            experiment = read_experiment(
-                root, name or (stem and stem + suffix(overrides)), plugins, trials, seed, overrides
-            )
+            with contextlib.chdir(os.curdir):  # checks call plug-ins, and the next config has paths too
+                experiment = read_experiment(
+                    root, name or (stem and stem + suffix(overrides)), plugins, trials, seed, overrides
+                )
             if not experiment.name:
                 fingerprint = describe(experiment, with_theory=False).fingerprint
                 experiment = replace(experiment, name=f"{experiment.problem_name}-{fingerprint[:8]}")
@@ -55,6 +57,8 @@ def experiments(
 
 def as_overrides(params: Mapping[str, object] | None) -> dict[str, str]:
     """Python values as the texts of `-p`."""
+    if params and not (isinstance(params, Mapping) and all(isinstance(key, str) for key in params)):
+        raise InputError(f"params must be a dict of values by name, not {quoted(params)}")
     return {
         canonical(key): str(value) if isinstance(value, str | Path) else as_text(value)
         for key, value in (params or {}).items()
@@ -75,13 +79,13 @@ def one_experiment(
     seed: int | None = None,
 ) -> Experiment:
     """That of a dict, a file or a bundled name, which brings its own plug-ins."""
-    given = listed(plugins)
+    given, home = listed(plugins), Path.cwd()
     if isinstance(config, str | os.PathLike):
         configs: Any = [config]
         given = given or bundled_plugins(configs)
     elif not isinstance(configs := config, Mapping):
         raise InputError(f"a config is a dict, a file or a bundled name, not a {type(config).__name__}")
-    with blaming(loaded := read_plugins(given)):
+    with blaming(loaded := read_plugins(given)), contextlib.chdir(home):  # a plug-in may have left it
         found = experiments(configs, loaded, name, overrides, trials, seed)
     if len(found) > 1:
         raise InputError(f"{config} holds {len(found)} configs; run takes one")
@@ -100,7 +104,7 @@ def run(
     fresh: bool = False,
     solver: str = "fast",
     shard: str | None = None,
-    scheduler: str | None = None,
+    scheduler: Any = None,
     plugins: Iterable[Any] = (),
     quiet: bool = False,
 ) -> Result:
@@ -111,14 +115,22 @@ def run(
     `plugins` are files or decorated functions. The result goes to `out/<name>.npz`, or nowhere if `out` is
     None. `name` defaults to the file's stem; for a dict, to the problem and a hash of the experiment.
     Failed cells raise nothing: see `Result.failures`.
+
+    `jobs` is the number of worker processes, by default one a core. With 1, the trials run in this process,
+    where a debugger sees them and nothing is pickled. `scheduler` is a Dask scheduler's address, or a
+    `Client`, which stays open. Paths start from the working folder at the call, and the call returns to it.
     """
     if solver not in SOLVERS:
-        raise InputError(unknown("solver", solver, SOLVERS))
-    experiment = one_experiment(config, plugins, name, as_overrides(params), trials, seed)
-    with blaming(experiment.plugins):
-        part = Shard.read(str(shard)) if shard else None
-        plan = Run(experiment, None if out is None else Path(out), solver, fresh, part)
-        with open_pool(jobs, scheduler) as pool:
+        raise InputError(unknown("solver", str(solver), SOLVERS))
+    if not isinstance(out, str | os.PathLike | None):
+        raise InputError(f"out must be a folder or None, not {out!r}")
+    if not isinstance(name, str | None):
+        raise InputError(f"name must be text, not {name!r}")
+    part = Shard.read(str(shard)) if shard else None
+    with contextlib.chdir(home := Path.cwd()):
+        experiment = one_experiment(config, plugins, name, as_overrides(params), trials, seed)
+        plan = Run(experiment, None if out is None else home / out, solver, fresh, part)
+        with blaming(experiment.plugins), open_pool(jobs, scheduler, home) as pool:
             return Result.of(plan.execute(pool, quiet)[0])
 
 

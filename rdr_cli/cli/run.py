@@ -1,5 +1,6 @@
 """rdr run"""
 
+import contextlib
 import re
 import time
 from pathlib import Path
@@ -79,50 +80,60 @@ def run(
     overrides = split_assignments(options["assignments"])
     settings = {p.name: p.read(options[p.name]) for p in (TRIALS, SEED) if options[p.name] is not None}
     files = [str(path) for path in options["plugins"] or bundled_plugins(configs)]
-    plugins = read_plugins(files)
-    out: Path = options["out"]
-    with blaming(plugins):
-        found = experiments(configs, plugins, name, overrides, **settings)
-        runs = [Run(experiment, out, options["solver"], options["fresh"], shard) for experiment in found]
+    out, home = options["out"], Path.cwd()  # before any plug-in can change folder
+    with contextlib.chdir(home), blaming(plugins := read_plugins(files)):
+        with contextlib.chdir(home):
+            found = experiments(configs, plugins, name, overrides, **settings)
+        runs = [
+            Run(experiment, home / out, options["solver"], options["fresh"], shard) for experiment in found
+        ]
         for each in runs:
             each.stored()  # a clash with any stored result is refused before any work
         if options["dry_run"]:
             for each in runs:
-                _dry_run(each, count_workers(jobs))
+                _dry_run(each, out, count_workers(jobs))
             return
-        with open_pool(jobs, options["scheduler"]) as pool:
-            failed = [_execute(each, pool, quiet, files, options["assignments"]) for each in runs]
+        with open_pool(jobs, options["scheduler"], home, isolate=bool(plugins)) as pool:
+            failed = [_execute(each, out, pool, quiet, files, options["assignments"]) for each in runs]
     ctx.exit(int(any(failed)))
 
 
-def _execute(each: "Run", pool: "Pool", quiet: bool, plugins: list[str], assignments: list[str]) -> bool:
+def _shown(each: "Run", out: Path) -> Path:
+    """The result's path, from the folder as the user wrote it."""
+    assert each.path is not None
+    return out / each.path.name
+
+
+def _execute(
+    each: "Run", out: Path, pool: "Pool", quiet: bool, plugins: list[str], assignments: list[str]
+) -> bool:
     """Returns whether any cell failed."""
     from rdr_cli.analysis.report import failure_lines, summary
     from rdr_cli.runner.progress import duration
 
-    start = time.monotonic()
+    start, path = time.monotonic(), _shown(each, out)
     try:
         result, computed = each.execute(pool, quiet)
     except Stopped:
         command = "the same command without --fresh" if each.fresh else "the same command"
-        say(f"Stopped. The finished cells are in {each.path}; {command} continues.")
+        say(f"Stopped. The finished cells are in {path}; {command} continues.")
         raise
     work = (
         f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
     )
-    heading = f"{each.path}: {result.progress()} ({work})"
+    heading = f"{path}: {result.progress()} ({work})"
     config = [each.experiment.source, *(word for text in assignments for word in ("-p", text))]
-    failures = failure_lines(result, each.path, config=config, plugins=plugins)
+    failures = failure_lines(result, path, config=config, plugins=plugins)
     if not quiet:
         click.echo("\n".join([heading, *summary(result), *failures]))
         if result.in_use()[:, result.config["trials"] :].any():
-            say(f"{each.path} holds more trials than were asked for, and all are used.")
+            say(f"{path} holds more trials than were asked for, and all are used.")
     elif failures:
         say("\n".join([heading, *failures]))
     return bool(failures)
 
 
-def _dry_run(each: "Run", workers: int) -> None:
+def _dry_run(each: "Run", out: Path, workers: int) -> None:
     from rdr_cli.core.limits import size_text
     from rdr_cli.runner.estimate import estimate
     from rdr_cli.runner.job import Task
@@ -130,7 +141,7 @@ def _dry_run(each: "Run", workers: int) -> None:
 
     result = each.start(each.stored())
     units = each.missing(result)
-    click.echo(str(each.path))
+    click.echo(str(_shown(each, out)))
     sizes = sorted((result.size - result.done_counts[tuple(units.T)]).tolist()) or [result.size]
     cells = " to ".join(f"{size:,}" for size in dict.fromkeys([sizes[0], sizes[-1]]))
     click.echo(

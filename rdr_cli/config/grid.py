@@ -13,7 +13,7 @@ from rdr_cli.config.nodes import Node
 from rdr_cli.config.ranges import read_values
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError, unknown
-from rdr_cli.core.limits import GRID_CELLS
+from rdr_cli.core.limits import GRID_CELLS, SWEPT_NAMES
 from rdr_cli.core.numbers import parse_number
 from rdr_cli.core.parameters import FileValue, Parameter, with_defaults
 from rdr_cli.problems.base import Problem
@@ -73,6 +73,10 @@ def read_grid(
             raise swept[name].error(
                 f"{unknown('parameter', name, declared)} (a swept variable must appear in a formula)"
             )
+
+    if len(swept) > SWEPT_NAMES:
+        extra = list(swept.values())[SWEPT_NAMES]
+        raise extra.error(f"{len(swept)} names are swept; the limit is {SWEPT_NAMES}")
 
     sweep = {}
     for parameter in [*(p for p in declared.values() if p.name in swept), *map(variable, variables)]:

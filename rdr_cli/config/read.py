@@ -1,9 +1,11 @@
 """A whole config."""
 
 import contextlib
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 
 from rdr_cli.catalog import Catalog, catalog
@@ -16,7 +18,7 @@ from rdr_cli.config.overrides import overridden
 from rdr_cli.config.plot import read_plot
 from rdr_cli.config.survey import check_ensemble, survey
 from rdr_cli.core.errors import InputError, unknown
-from rdr_cli.core.limits import check_result_size, result_bytes
+from rdr_cli.core.limits import TRIAL_BYTES, check_result_size, result_bytes
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import REQUIRED, Parameter, count
 from rdr_cli.plugins import Plugin
@@ -76,9 +78,11 @@ def read_experiment(
     settings = {
         p.name: keys[p.name].value(p) if p.name in keys else p.default for p in (TRIALS, SEED, SAMPLING)
     }
-    settings |= {
-        p.name: p.accept(given) for p, given in ((TRIALS, trials), (SEED, seed)) if given is not None
-    }
+    for parameter, number in ((TRIALS, trials), (SEED, seed)):
+        if number is not None:
+            if not isinstance(number, Real) or not abs(number) < math.inf:
+                raise InputError(f"{parameter.name} must be {parameter.allowed()}, not {number!r}")
+            settings[parameter.name] = parameter.accept(number)
 
     experiment = Experiment(
         name,
@@ -190,7 +194,6 @@ def _read_set(node: Node | None) -> tuple[str | None, dict[str, Node]]:
 
 
 def _check_size(experiment: Experiment, node: Node, binary: list[bool]) -> None:
+    trials = len(experiment.ensembles) * experiment.trials
     with node.blamed():
-        check_result_size(
-            result_bytes(len(experiment.ensembles) * experiment.trials, experiment.shape, binary)
-        )
+        check_result_size(result_bytes(trials, experiment.shape, binary) + trials * TRIAL_BYTES)

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,12 +11,21 @@ from rdr_cli.core.errors import InputError
 CONFIG_BYTES = 1_000_000
 CONFIG_VALUES = 100_000  # counted with aliases expanded, which stops alias bombs
 GRID_CELLS = 1_000_000
+SWEPT_NAMES = 30  # NumPy iterates over at most 32 axes, and a result adds two
 ENSEMBLES = 100
 MATRIX_ENTRIES = 100_000_000  # 800 MB as doubles; solvers hold a few copies
 TEXT_MATRIX_BYTES = 250_000_000  # parsing takes several times the file's size
 RESULT_MEMORY_SHARE = 0.25  # resuming and merging hold two results at once
+TRIAL_BYTES = 24  # beside its values: a count of its done cells, and its place in the list of work
 ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+    (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "BLIS_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+    ),
+    "1",
 )
 
 _PROCESS = Path("/proc/self")
@@ -63,10 +73,21 @@ def check_result_size(size: float) -> None:
 
 
 def memory_limit() -> int:
-    """The bytes that this process may use: the machine's, or fewer in a container or a batch job."""
+    """The bytes that this process may use: the machine's, or fewer in a container or under a limit."""
     import psutil
 
-    return min([psutil.virtual_memory().total, *_cgroup_limits()])
+    return min([psutil.virtual_memory().total, *_cgroup_limits(), *_process_limits()])
+
+
+def _process_limits() -> Iterator[int]:
+    """What `ulimit -v` and `ulimit -d` allow."""
+    if sys.platform != "win32":
+        with contextlib.suppress(ImportError):
+            import resource
+
+            for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+                if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                    yield limit
 
 
 def _cgroup_limits() -> Iterator[int]:

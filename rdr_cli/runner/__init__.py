@@ -1,1 +1,1 @@
-"""From an experiment to batches of trials, on joblib."""
+"""From an experiment to batches of trials, in this process or in workers."""

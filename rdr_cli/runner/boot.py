@@ -1,5 +1,7 @@
 """How a local worker starts. It runs before the worker's path is safe, so it imports next to nothing."""
 
+import contextlib
+import io
 import os
 import signal
 import sys
@@ -23,8 +25,8 @@ class _Finder:
         return PathFinder.find_spec(name, [self.folder]) if name in self.names else None
 
 
-def working_modules() -> set[str]:
-    """What this process has imported from the working folder: a script's helpers, say."""
+def working_modules(home: str) -> set[str]:
+    """What this process has imported from the run's working folder: a script's helpers, say."""
     specs = (
         getattr(module, "__spec__", None) for name, module in list(sys.modules.items()) if "." not in name
     )
@@ -33,24 +35,31 @@ def working_modules() -> set[str]:
         for spec in specs
         if spec and spec.name not in sys.stdlib_module_names
         for place in spec.submodule_search_locations or [spec.origin or ""]
-        if os.path.isabs(place) and _is_working(os.path.dirname(place))
+        if os.path.isabs(place) and _same_folder(os.path.dirname(place), home)
     }
 
 
-def _is_working(folder: str) -> bool:
-    return os.path.realpath(folder) == os.path.realpath(os.curdir)
+def _same_folder(first: str, second: str) -> bool:
+    return os.path.realpath(first) == os.path.realpath(second)
 
 
-def start(parent: int, modules: set[str], plugins: bool, channel: Any) -> None:
+def start(parent: int, home: str, modules: set[str], plugins: bool, alone: bool, channel: Any) -> None:
     """Take the working folder off the path, leave Ctrl-C to the parent, and end when it does.
 
     Plug-ins may import a script's helpers late, so for them the folder stays, behind all else.
+    A worker that is `alone` reads the run's standard input, so that `breakpoint()` works.
     """
     global _channel
     _channel = channel
-    working = [folder for folder in sys.path if _is_working(folder)]
+    os.chdir(home)
+    working = [folder for folder in sys.path if _same_folder(folder, home)]
     sys.path[:] = [folder for folder in sys.path if folder not in working] + (working if plugins else [])
-    sys.meta_path.insert(0, _Finder(os.getcwd(), modules))
+    sys.meta_path.insert(0, _Finder(home, modules))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a worker ends by a kill, which would lose what it printed
+        sys.stdout.reconfigure(line_buffering=True)
+    if alone:
+        with contextlib.suppress(OSError):
+            sys.stdin = os.fdopen(0, closefd=False)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_watch, args=(parent,), daemon=True).start()
 

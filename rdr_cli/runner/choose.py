@@ -2,36 +2,37 @@
 
 import contextlib
 from collections.abc import Iterator
+from numbers import Integral
+from pathlib import Path
+from typing import Any
 
+from rdr_cli.core.errors import InputError
 from rdr_cli.runner.pool import LocalPool, Pool
 
 
 def count_workers(jobs: int | None) -> int:
-    """`jobs` as joblib reads it: −1 is every core, −2 all but one."""
+    """`jobs` as scikit-learn reads `n_jobs`: −1 is every core, −2 all but one."""
+    if not isinstance(jobs, Integral | None):
+        raise InputError(f"jobs must be a whole number, such as 2, or −1 for every core; not {jobs!r}")
     if jobs is not None and jobs > 0:
-        return jobs
-    from joblib import cpu_count
-
-    return max(cpu_count() + 1 + (jobs or -1), 1)
-
-
-def _may_have_workers() -> bool:
-    """Not in a daemonic process, such as another pool's worker, nor without semaphores. joblib says why."""
-    from joblib import effective_n_jobs, parallel_config
-
-    with parallel_config(backend="loky"):
-        return effective_n_jobs(2) > 1
+        return int(jobs)
+    try:
+        from loky import cpu_count
+    except ImportError:  # this Python was built without semaphores
+        return 1
+    return max(cpu_count() + 1 + int(jobs or -1), 1)
 
 
 @contextlib.contextmanager
-def open_pool(jobs: int | None, scheduler: str | None = None) -> Iterator[Pool]:
+def open_pool(jobs: int | None, scheduler: Any, home: Path, isolate: bool = False) -> Iterator[Pool]:
+    """Local workers start in the folder `home`. With `isolate`, even one job gets a worker, which may die."""
     pool: Pool
+    workers = count_workers(jobs)
     if scheduler is not None:
         from rdr_cli.runner.cluster import ClusterPool
 
         pool = ClusterPool(scheduler)
     else:
-        workers = count_workers(jobs)
-        pool = LocalPool(workers) if workers > 1 and _may_have_workers() else Pool()
+        pool = LocalPool(workers, home) if workers > 1 or isolate else Pool()
     with contextlib.closing(pool):
         yield pool

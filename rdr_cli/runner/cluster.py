@@ -1,9 +1,12 @@
 """Batches on a Dask cluster."""
 
+import contextlib
 import logging
 import pickle
+import threading
 import time
 import uuid
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -11,10 +14,10 @@ from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.notes import note
 from rdr_cli.runner.job import Task
 from rdr_cli.runner.pool import WAIT_SECONDS, Ended, RemotePool, Request, cause
-from rdr_cli.runner.worker import Batch, code_hash, run_remote_batch
+from rdr_cli.runner.worker import Batch, code_hash, one_thread, run_remote_batch
 
 try:
-    from distributed import Client, Event, KilledWorker, as_completed, get_worker
+    from distributed import Client, Event, Future, KilledWorker, Queue, as_completed, get_client, get_worker
 except ImportError:
     raise InputError("--scheduler needs Dask: install rdr-cli with the extra `cluster`") from None
 
@@ -25,43 +28,85 @@ _NO_CERTIFICATES = "TLS needs certificates; name them under distributed.comm.tls
 _SAME_RDR = "the cluster's workers need the same rdr as this machine"
 
 
+class _OneThread:
+    """Limits BLAS while any of this process's threads runs a batch, and no longer: the worker is not ours."""
+
+    def __init__(self) -> None:
+        self._lock, self._batches, self._limit = threading.Lock(), 0, contextlib.ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._batches == 0:
+                self._limit.enter_context(one_thread())
+            self._batches += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._batches -= 1
+            if self._batches == 0:
+                self._limit.close()
+
+
+_ONE_THREAD = _OneThread()
+
+
 def _task(
-    code: str, key: str, topic: str, token: str, payload: bytes | None, tasks: list[Task]
+    code: str, key: str, queue: str, token: str, payload: bytes | None, tasks: list[Task]
 ) -> Batch | None:
-    worker = get_worker()
     if code != code_hash():
-        raise RdrError(f"{_SAME_RDR}: the code on {worker.address} differs")
+        raise RdrError(f"{_SAME_RDR}: the code on {get_worker().address} differs")
+    client = get_client()
+
+    def send(news: bytes) -> None:
+        with contextlib.closing(Queue(queue, client)) as opened:  # the scheduler drops it with its last user
+            opened.put(news)
+
     # Dask gives a dead worker's task to one worker after another. The mark stops that at the first.
-    begun = Event(key)
+    begun = Event(key, client)
     if begun.is_set():
         begun.clear()
         return None
     begun.set()
     try:
-        return run_remote_batch(token, payload, tasks, lambda news: worker.log_event(topic, news))
+        with _ONE_THREAD:
+            return run_remote_batch(token, payload, tasks, send)
     finally:
         begun.clear()
 
 
-class ClusterPool(RemotePool):
-    def __init__(self, address: str) -> None:
-        super().__init__()
-        self.address = address
-        for name in ("distributed", "distributed.client"):  # they log tracebacks of what we report in a line
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+@contextlib.contextmanager
+def _connected(scheduler: Any) -> Iterator[Client]:
+    """The caller's client as it is; or, for an address or a cluster, one that is closed afterwards."""
+    if isinstance(scheduler, Client):
+        if scheduler.asynchronous or scheduler.status != "running":
+            raise InputError("the Dask client must be open, and not asynchronous")
+        yield scheduler
+        return
+    if not isinstance(address := getattr(scheduler, "scheduler_address", scheduler), str):
+        raise InputError(f"scheduler must be an address, or a Dask client or cluster, not {scheduler!r}")
+    with contextlib.ExitStack() as stack:
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)  # they log tracebacks of what we report in a line
         try:
-            self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
-            why = (
-                _NO_CERTIFICATES
-                if address.startswith("tls") and isinstance(error, TypeError)
-                else cause(error)
-            )
+            lacks_certificates = address.startswith("tls") and isinstance(error, TypeError)
+            why = _NO_CERTIFICATES if lacks_certificates else cause(error)
             raise InputError(f"cannot reach a Dask scheduler at {address}: {why}") from None
-        self._topic = f"rdr-{uuid.uuid4()}"
-        self.client.subscribe_topic(self._topic, lambda event: self._news.append(event[1]))
+        stack.callback(client.close, timeout=_CONNECT_SECONDS)
+        yield client
+
+
+class ClusterPool(RemotePool):
+    def __init__(self, scheduler: Any) -> None:
+        super().__init__()
+        self._connection = contextlib.ExitStack()
+        self.client = self._connection.enter_context(_connected(scheduler))
+        self.address = self.client.scheduler.address
+        self._queue = Queue(f"rdr-{uuid.uuid4()}", self.client)  # of the workers' reports
         self._ending = as_completed(loop=self.client.loop, with_results=True, raise_errors=False)
-        self._submitted: dict[str, list[Task]] = {}
+        self._submitted: dict[Future, list[Task]] = {}
         self._began, self._counted, self._threads = time.monotonic(), 0.0, -1  # −1: none so far
         self._count()
 
@@ -81,12 +126,12 @@ class ClusterPool(RemotePool):
 
     def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
         key = f"rdr-{uuid.uuid4().hex}"
-        request = pickle.dumps(Request(_task, code_hash(), key, self._topic, self.token, payload, tasks))
+        request = pickle.dumps(Request(_task, code_hash(), key, self._queue.name, self.token, payload, tasks))
         try:
-            self._ending.add(self.client.submit(pickle.loads, request, key=key))
+            self._ending.add(future := self.client.submit(pickle.loads, request, key=key))
         except Exception:
             raise self._lost() from None
-        self._submitted[key] = tasks
+        self._submitted[future] = tasks
 
     def _wait(self) -> list[Ended]:
         while not self._ending.has_ready() and time.monotonic() - self._counted < WAIT_SECONDS:
@@ -94,12 +139,13 @@ class ClusterPool(RemotePool):
         if not self._ending.has_ready() or time.monotonic() - self._counted >= WAIT_SECONDS:
             try:
                 self._count()
+                self._news.extend(self._queue.get(batch=True))
             except RdrError:
                 raise
             except Exception:
                 raise self._lost() from None
         ended = self._ending.next_batch(block=False)
-        return [(self._submitted.pop(future.key), self._batch(result)) for future, result in ended]
+        return [(self._submitted.pop(future), self._batch(result)) for future, result in ended]
 
     def _batch(self, result: Any) -> Batch | None:
         error = result[1] if isinstance(result, tuple) else result  # a failure is (type, error, traceback)
@@ -114,4 +160,9 @@ class ClusterPool(RemotePool):
         raise RdrError(f"{_SAME_RDR}, and the same Python and libraries: {cause(error)}")
 
     def close(self) -> None:
-        self.client.close(timeout=_CONNECT_SECONDS)
+        with self._connection, contextlib.suppress(Exception):  # the scheduler may be lost
+            if self.client.status == "running":
+                self._queue.close()
+                self.client.cancel(list(self._submitted))
+                for future in self._submitted:
+                    Event(future.key, self.client).clear()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.notes import note
 from rdr_cli.runner.job import Job, Task
 from rdr_cli.runner.pool import Pool
 from rdr_cli.runner.worker import Batch
@@ -15,7 +16,7 @@ from rdr_cli.store.cells import Outcome, Unit
 BATCH_SECONDS = 0.4  # long enough to hide the cost of sending it
 DEATHS = 3  # that a task may cause: in its batch, as a batch of its own, and with nothing else running
 HOPELESS = 8  # points of a trial that each kill a worker, with none that does not; the rest are not tried
-_DIED = "its worker died each time it was tried: a crash, a kill or too little memory"
+_DIED = "its worker died each time it was tried: a crash, an exit, a kill or too little memory"
 _NOT_TRIED = f"not tried, since a worker died in each of {HOPELESS} other cells of this trial"
 
 
@@ -46,7 +47,8 @@ class Dispatcher:
         on_versions: Callable[[dict[str, str]], object] = lambda versions: None,
         on_progress: Callable[[int, float], object] = lambda trials, shares: None,
     ) -> None:
-        self.job, self.pool, self.units, self.lacking, self.record = job, pool, units, lacking, record
+        self.job, self.units, self.lacking, self.record = job, units, lacking, record
+        self.pool = pool.serving(job)
         self.on_versions, self.on_progress = on_versions, on_progress
         self.open: dict[Unit, _Open] = {}
         self.waiting: deque[list[Task]] = deque()
@@ -55,6 +57,7 @@ class Dispatcher:
         self.versions: list[dict[str, str]] = []
         self.size, self.in_flight, self.finished = 1, 0, 0
         self.short = False  # whether trials have been seen to take less than a batch
+        self.died = False  # whether a worker has
 
     def run(self) -> None:
         with self.pool.working(self.job, self._enter):
@@ -116,6 +119,9 @@ class Dispatcher:
 
     def _retry(self, tasks: list[Task]) -> None:
         """What a dead worker had not reported is tried in ever smaller company, until one point is left."""
+        if not self.died:  # said at once, since finding the cell can take many new workers
+            note(f"{self.job.experiment.name}: a worker died, and what it held is tried again.")
+        self.died = True
         for task in (task for task in tasks if task.unit in self.open):
             cells = np.intersect1d(self.job.cells(task), self.open[task.unit].left, assume_unique=True)
             again = Task(task.unit, cells, task.deaths + 1)

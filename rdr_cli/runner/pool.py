@@ -1,19 +1,23 @@
 """Where batches run: in this process, or in local workers."""
 
 import contextlib
+import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import threading
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from pathlib import Path
 from typing import Any
 
 from rdr_cli.core.errors import RdrError
 from rdr_cli.core.limits import ONE_THREAD
+from rdr_cli.core.notes import note
 from rdr_cli.runner import boot
 from rdr_cli.runner.job import Job, Task
 from rdr_cli.runner.worker import Batch, Report, code_hash, one_thread, run_batch, run_remote_batch
@@ -31,6 +35,10 @@ class Pool:
 
     workers = 1
     depth = 1  # batches in flight for each worker
+
+    def serving(self, job: Job) -> "Pool":
+        """The pool that runs the job: this one, unless it can have no workers."""
+        return self
 
     @contextlib.contextmanager
     def working(self, job: Job, report: Report) -> Iterator[None]:
@@ -101,42 +109,79 @@ def cause(error: BaseException) -> str:
     return text if isinstance(error, RdrError) else f"{type(error).__name__}: {text}"
 
 
+class _CannotStart(RdrError):
+    """Workers cannot start. They are `forbidden` if this process may have none at all."""
+
+    def __init__(self, why: str, forbidden: bool = False) -> None:
+        super().__init__(f"the workers cannot start: {why}")
+        self.forbidden = forbidden
+
+
 class LocalPool(RemotePool):
     """Spawned worker processes on this machine, which serve one config after another."""
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, home: Path) -> None:
         super().__init__()
         self.workers = min(workers, _WINDOWS_WORKERS) if sys.platform == "win32" else workers
+        self.home = str(home)
         self._executor: Any = None
         self._futures: dict[Future[Batch], list[Task]] = {}
 
-    def _start(self) -> None:
-        """Workers that cannot do a trivial task are no trial's fault, so the run ends."""
+    def serving(self, job: Job) -> Pool:
         try:
-            from multiprocessing import resource_tracker
+            if self._executor is None:
+                self._start(job)
+        except _CannotStart as error:
+            if self.workers > 1 and not error.forbidden:
+                raise RdrError(f"{error}. -j 1 needs none") from None
+            note(f"{error}. The trials run in this process, so a crash would end the run.")
+            return Pool()
+        return self
 
-            from joblib.externals.loky import ProcessPoolExecutor
-            from joblib.externals.loky.backend import get_context
+    @contextlib.contextmanager
+    def working(self, job: Job, report: Report) -> Iterator[None]:
+        with super().working(job, report), warnings.catch_warnings():
+            # loky replaces a worker that has grown by 300 MB, between two batches. No work is lost.
+            warnings.filterwarnings("ignore", category=UserWarning, module=r"(.*\.)?loky\.")
+            yield
 
-            incoming, self._channel = get_context().Pipe(duplex=False)
-            self._reader = threading.Thread(target=self._read, args=(incoming,), daemon=True)
-            self._reader.start()
+    def _start(self, job: Job) -> None:
+        """Workers that cannot do a trivial task are no trial's fault."""
+        if multiprocessing.current_process().daemon:  # as another pool's worker is
+            raise _CannotStart("this process is daemonic", forbidden=True)
+        try:
             with _spawning() as environment:
-                channel = self._channel, get_context().Lock()
-                arguments = os.getpid(), boot.working_modules(), bool(self.job.experiment.plugins), channel
-                self._executor = ProcessPoolExecutor(
-                    self.workers, initializer=boot.start, initargs=arguments, env=environment
-                )
-                if sys.platform != "win32":
-                    resource_tracker.ensure_running()
+                self._prepare(job, environment)
+        except (ImportError, NotImplementedError, OSError) as error:  # as where there are no semaphores
+            raise _CannotStart(cause(error), forbidden=True) from None
+        try:
             with _spawning():  # anew, since starting a tracker unblocks SIGINT
                 first = self._executor.submit(boot.call, pickle.dumps(Request(code_hash)))
             while not wait([first], WAIT_SECONDS).done:  # on Windows, Ctrl-C ends no wait
                 pass
             first.result()
         except Exception as error:
+            self.close()
             why = "they ended at once" if isinstance(error, BrokenExecutor) else cause(error)
-            raise RdrError(f"the workers cannot start: {why}. -j 1 needs none") from None
+            raise _CannotStart(why) from None
+
+    def _prepare(self, job: Job, environment: dict[str, str]) -> None:
+        from multiprocessing import resource_tracker
+
+        from loky import ProcessPoolExecutor
+        from loky.backend import get_context
+
+        lock = get_context().Lock()
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()
+        incoming, self._channel = get_context().Pipe(duplex=False)
+        self._reader = threading.Thread(target=self._read, args=(incoming,), daemon=True)
+        self._reader.start()
+        modules, plugins = boot.working_modules(self.home), bool(job.experiment.plugins)
+        arguments = os.getpid(), self.home, modules, plugins, self.workers == 1, (self._channel, lock)
+        self._executor = ProcessPoolExecutor(
+            self.workers, initializer=boot.start, initargs=arguments, env=environment
+        )
 
     def _read(self, incoming: Any) -> None:
         """In a thread, since a worker may die in the middle of a message."""
@@ -146,7 +191,7 @@ class LocalPool(RemotePool):
 
     def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
         if self._executor is None:
-            self._start()
+            self._start(self.job)
         try:
             future = self._executor.submit(run_remote_batch, self.token, payload, tasks)
         except BrokenExecutor as error:

@@ -87,7 +87,6 @@ def run_remote_batch(
     token: str, payload: bytes | None, tasks: list[Task], send: Callable[[bytes], object] = boot.send
 ) -> Batch:
     """`token` names the job, and `payload` is its pickle. Without one, only a worker that has it works."""
-    _one_thread_from_now_on()
     if (job := _unpack(token, payload)) is None:
         return Batch([], 0.0, {})
     return run_batch(job, tasks, lambda news: send(pickle.dumps((token, news))))
@@ -110,6 +109,3 @@ def one_thread() -> Any:
         import scipy.linalg  # noqa: F401  # SciPy has a BLAS of its own, which must be loaded to be limited
 
     return threadpool_limits(1)
-
-
-_one_thread_from_now_on = cache(one_thread)

@@ -1,15 +1,18 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
 import json
+import logging
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from distributed import Client
 from fault_bench import RESULT
 from support import COMMAND, ROOT, SMALL, assert_same_trials, config_file, process, rdr, run, wait_for
@@ -70,6 +73,37 @@ def test_workers_get_a_large_array_and_report_cells_within_a_trial(bench):
     bench.spawn([*COMMAND, "run", path, "--plugin", "own.py", "--scheduler", address], **QUIET)
     stored = Path("results/small.npz")
     wait_for(lambda: stored.exists() and load(stored).cell_counts() == (8, 7, 0))
+
+
+def test_a_callers_client_works_and_nothing_is_left_changed(bench, caplog):
+    address, *_ = start_cluster(bench, 1, OPENBLAS_NUM_THREADS="2")
+    caplog.set_level(logging.INFO, "distributed")
+
+    def left(dask_scheduler):
+        topics = [name for name in dask_scheduler.get_events() if name.startswith("rdr")]
+        return [*topics, *dask_scheduler.extensions["queues"].queues, *dask_scheduler.tasks]
+
+    def threads():
+        import scipy.linalg  # noqa: F401
+        from threadpoolctl import threadpool_info
+
+        return {library["num_threads"] for library in threadpool_info()}
+
+    @rdr_cli.problem()
+    def own(matrix, rng):
+        time.sleep(1.5 * (len(matrix) == 1))  # long enough for a report
+        return max(threads())
+
+    config = SMALL | {"problem": "own", "set": None, "ensembles": "gaussian", "trials": 1}
+    with Client(address, set_as_default=False) as client:
+        before = client.run(threads)
+        for scheduler in (client, address):
+            assert (rdr_cli.run(config, None, scheduler=scheduler, plugins=own).values() == 1).all()
+            assert logging.getLogger("distributed").level == logging.INFO
+            wait_for(lambda: not client.run_on_scheduler(left), seconds=20)
+            assert client.run(threads) == before
+    with pytest.raises(rdr_cli.InputError, match="must be open"):
+        rdr_cli.run(SMALL, None, scheduler=client)
 
 
 def test_late_workers_all_get_work_and_a_crashing_trial_costs_three(bench):

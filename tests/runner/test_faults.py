@@ -29,7 +29,7 @@ def test_a_stopped_run_continues(bench, number, jobs, send):
     job = bench.start("-j", jobs)
     wait_for(lambda: bench.visitors(15) and bench.stored() >= 5)  # saved while a trial is still going
     workers = psutil.Process(job.pid).children(recursive=True)
-    assert bool(workers) == (jobs > 1)
+    assert workers
     send(job.pid, number)
     job.wait(60)
     wait_until_gone(workers)

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 import pytest
 from fault_bench import RESULT
-from support import SMALL, assert_same_trials, config_file, process, run, wait_for
+from support import ROOT, SMALL, assert_same_trials, config_file, process, run, wait_for
 
 import rdr_cli
 from rdr_cli import load
@@ -33,7 +33,7 @@ def customized(source):
     """An environment in which every Python process runs the source first."""
     Path("site").mkdir()
     Path("site/sitecustomize.py").write_text(source)
-    return {"PYTHONPATH": str(Path("site").absolute())}
+    return {"PYTHONPATH": os.pathsep.join([str(Path("site").absolute()), str(ROOT)])}
 
 
 def test_nothing_is_imported_from_the_working_folder():
@@ -57,7 +57,7 @@ def mine(rng, rows, columns):
 config = {SMALL | {"problem": "max_singular_value", "ensembles": ["mine", "filed"]}}
 plugins = [mine, "filed.py"]
 rdr_cli.run(config | dict(ensembles="mine"), None, jobs=1, plugins=plugins)
-import joblib.externals.loky
+import loky
 for name in ("signal", "scipy", "threadpoolctl"):
     pathlib.Path(name + ".py").write_text({TRAP!r})
 pathlib.Path("early.py").write_text("SIZE = 3")
@@ -85,10 +85,48 @@ def test_a_script_needs_no_guard_and_its_workers_find_only_its_helpers():
         np.testing.assert_allclose(result.mean(ensemble=name), size * np.sqrt(np.arange(1, 9)))
 
 
-def test_another_pools_worker_does_the_trials_itself(monkeypatch):
+def test_another_pools_worker_does_the_trials_itself(monkeypatch, caplog):
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
-    with pytest.warns(UserWarning, match="n_jobs=1"):
-        assert_same_trials(rdr_cli.run(SMALL, None, jobs=2), run())
+    assert_same_trials(rdr_cli.run(SMALL, None, jobs=2), run())
+    assert "daemonic. The trials run in this process" in caplog.text
+
+
+def test_a_system_without_semaphores_does_the_trials_itself():
+    lacking = customized(
+        "import _multiprocessing\n"
+        "class SemLock(_multiprocessing.SemLock):\n"
+        "    def __new__(*arguments): raise OSError(38, 'Function not implemented')\n"
+        "_multiprocessing.SemLock = SemLock"
+    )
+    assert "run in this process" in process("run", config_file(), "-j", 2, env=PLAIN | lacking).stderr
+    assert_same_trials(load("results/small.npz"), run())
+
+
+@pytest.mark.parametrize("imports", ["joblib, loky", "loky, joblib"])
+def test_workers_and_joblibs_do_not_disturb_each_other(imports):
+    pytest.importorskip("joblib")  # its own copy of loky registers the same start method
+    script = f"""
+import {imports}, rdr_cli
+for _ in range(2):
+    print(rdr_cli.run({SMALL}, None, jobs=2).complete, joblib.Parallel(2)([joblib.delayed(abs)(-1)]))
+"""
+    assert python("-c", script) == "True [1]\n" * 2
+
+
+def test_a_worker_that_grows_is_replaced_in_silence():
+    Path("own.py").write_text(
+        "import os, time, numpy, rdr_cli\n"
+        "KEPT = []\n"
+        "@rdr_cli.problem()\n"
+        "def own(matrix, rng):\n"
+        "    KEPT.append(numpy.ones(10**6))\n"
+        "    time.sleep(1.1)  # loky looks at its memory once a second\n"
+        "    return os.getpid()\n"
+    )
+    path = config_file(problem="own", set=None, ensembles="gaussian", sweep={"embedding_dim": [1]}, trials=2)
+    low = PLAIN | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e6"}
+    assert process("run", path, "--plugin", "own.py", "-j", 1, "-q", env=low).stderr == ""
+    assert len(np.unique(load("results/small.npz").values())) == 2
 
 
 def test_workers_that_cannot_start_end_the_run_with_the_cause():
@@ -116,8 +154,10 @@ def test_ctrl_c_while_workers_start_is_quiet(bench, monkeypatch):
     assert job.stderr.read().startswith("Stopped.")
 
 
-def test_ctrl_c_does_not_wait_for_c_code(bench):
+def test_ctrl_c_does_not_wait_for_c_code(bench, monkeypatch):
     stuck = bench.mark("stick", 5)
+    in_one_process = customized("import sys; sys.modules['loky'] = None")  # as rdr's own solvers run
+    monkeypatch.setenv("PYTHONPATH", in_one_process["PYTHONPATH"])
     job = bench.start("-j", 1)
     wait_for(lambda: bench.visitors(5))
     spent = psutil.Process(job.pid).cpu_times().user
