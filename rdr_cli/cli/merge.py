@@ -14,7 +14,7 @@ from rdr_cli.cli.options import PATH, example, say
     required=True,
     type=PATH,
     metavar="FILE",
-    help="The merged result; trials already in it are kept.",
+    help="The merged result; it keeps its trials, title and claims.",
 )
 @click.pass_context
 def merge(ctx: click.Context, paths: tuple[Path, ...], out: Path) -> None:

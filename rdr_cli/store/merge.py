@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rdr_cli.core.errors import InputError
+from rdr_cli.core.notes import note
 from rdr_cli.store.file import load, save
 from rdr_cli.store.legacy import reconcile
 from rdr_cli.store.lock import locked
@@ -103,17 +104,45 @@ def _stacked(grids: Sequence[Result]) -> Result:
 
 
 def merge_files(paths: Sequence[Path], out: Path) -> Result:
-    """Write the union of the files, and of `out` itself if it exists, so that nothing in it is lost."""
+    """Write the union of `out`, if it exists, and the files. The first with a title or claims gives them."""
     with locked(out):
-        merged = load(paths[0])
-        for path in [*paths[1:], *([out] if out.exists() else [])]:
+        first, *others = [out, *paths] if out.exists() else paths
+        merged, left_out = load(first), dict[str, Path]()
+        for path in others:
             other = load(path)
             reconcile(other, merged)
             reconcile(merged, other)
+            _take_policies(merged, other)
             if changes := differences(other, merged) or [
                 f"the code of {name} differs" for name in changed_code(other, merged)
             ]:
-                raise InputError(f"{path} holds a different experiment from {paths[0]}: {'; '.join(changes)}")
+                raise InputError(f"{path} holds a different experiment from {first}: {'; '.join(changes)}")
             merged = union(merged, other)
+            for key, value in _presentation(other, merged).items():
+                merged.config[key] = merged.config[key] or value
+                if value and value != merged.config[key]:
+                    left_out.setdefault(key, path)
         save(merged, out)
+    for key, path in left_out.items():
+        note(f"{path} has another `{key}`, which is left out. To change it, run that config on {out}.")
     return merged
+
+
+def _take_policies(result: Result, other: Result) -> None:
+    """Set each policy, such as `on_error`, that only the other has set. Its default has decided nothing."""
+    for key in other.layout["policies"]:
+        if key in other.config["params"] and key not in result.meta["identity"]:
+            result.config["params"][key] = result.meta["identity"][key] = other.config["params"][key]
+
+
+def _presentation(source: Result, merged: Result) -> dict[str, Any]:
+    """The title, claims and plot keys of `source`, naming each ensemble by its label in `merged`."""
+    labels = {entry["key"]: entry["label"] for entry in merged.config["ensembles"]}
+    renamed = {entry["label"]: labels[entry["key"]] for entry in source.config["ensembles"]}
+    found = {key: copy.deepcopy(source.config[key]) for key in ("title", "claims", "plot")}
+    for block in (*found["claims"], found["plot"]):
+        if block.get("ensembles"):
+            block["ensembles"] = [renamed.get(name, name) for name in block["ensembles"]]
+        if block.get("reference") and not block.get("between"):
+            block["reference"] = renamed.get(block["reference"], block["reference"])
+    return found

@@ -50,3 +50,49 @@ def test_shards_count_from_one(shard):
 def test_a_shard_with_no_trials_still_writes_its_file():
     rdr("run", config_file(trials=1), "--shard", "2/2")
     assert not load("results/small.shard-2-of-2.npz").status.any()
+
+
+FALSE = {"kind": "near", "value": 100, "tolerance": 0.1, "ensembles": ["new"]}
+LATER = {
+    "title": "Later",
+    "ensembles": [{"name": "gaussian", "label": "new"}, "rademacher"],
+    "claims": [FALSE],
+    "plot": {"ensembles": ["new"]},
+}
+
+
+@pytest.mark.parametrize(
+    ("inputs", "out", "label"),
+    [
+        (["old.npz"], "later.npz", "new"),
+        (["old.npz", "later.npz"], "later.npz", "new"),
+        (["old.npz", "later.npz"], "third.npz", "old"),
+        (["later.npz"], "old.npz", "old"),
+    ],
+)
+def test_a_merge_keeps_the_title_the_claims_and_the_plot(inputs, out, label):
+    run(out=".", name="old", trials=9, ensembles=[{"name": "gaussian", "label": "old"}, "rademacher"])
+    run(out=".", name="later", **LATER)
+    rdr("merge", *inputs, "--out", out)
+    config = load(out).config
+    assert (config["title"], config["plot"], config["trials"]) == ("Later", {"ensembles": [label]}, 9)
+    assert [claim["ensembles"] for claim in config["claims"]] == [[label]]
+    assert f"{label} − 100" in rdr("check", out, code=1).stdout
+
+
+def test_claims_that_a_merge_leaves_out_are_named(caplog):
+    run(out=".", name="old", **LATER | {"claims": [FALSE | {"value": 1}]})
+    run(out=".", name="later", **LATER)
+    rdr("merge", "old.npz", "--out", "later.npz")
+    assert [claim.value for claim in load("later.npz").claims] == [100]
+    assert "old.npz has another `claims`" in caplog.text and "`title`" not in caplog.text
+
+
+@pytest.mark.parametrize(("source", "out"), [("unset.npz", "set.npz"), ("set.npz", "unset.npz")])
+def test_a_policy_that_one_side_has_set_stays(source, out):
+    params = {"ambient_dim": 8, "embedding_dim": 4, "sparsity": 1, "algorithm": "omp"}
+    race = {"problem": "recovery", "ensembles": "gaussian", "params": params, "trials": 2}
+    run(race, ".", name="unset")
+    expected = run(race, ".", name="set", params=params | {"on_error": "failure"})
+    rdr("merge", source, "--out", out)
+    assert load(out).config == expected.config and load(out).fingerprint == expected.fingerprint
