@@ -1,13 +1,16 @@
 """Finite sets of points."""
 
 import math
+from typing import Any
 
 import numpy as np
+import scipy
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError
-from rdr_cli.core.limits import check_matrix_size
+from rdr_cli.core.limits import MATRIX_ENTRIES, check_matrix_size
 from rdr_cli.core.linear import column_norms, orthonormal_rows
+from rdr_cli.core.maps import as_map
 from rdr_cli.core.parameters import Parameter, count
 from rdr_cli.core.records import Curve, Theory
 from rdr_cli.core.seeds import stream
@@ -22,9 +25,49 @@ from rdr_cli.sets.own_points import FromFile
 from rdr_cli.solvers.answers import Optimum
 from rdr_cli.theory import widths
 
+_DENSE_ENTRIES = 4_000_000  # a larger sparse file stays sparse
+
+
+def squared_norms(points: Any) -> Array:
+    """Of the rows of an array or a sparse array."""
+    if scipy.sparse.issparse(points):
+        return points.multiply(points).sum(axis=1)
+    return np.einsum("ij,ij->i", points, points)
+
+
+def _centred(points: Any) -> Any:
+    if not scipy.sparse.issparse(points):
+        points = np.unique(points, axis=0)
+        points -= points.mean(axis=0)
+        return points
+    # Only a column that is mostly nonzero can have a mean beyond its spread, so the others stay sparse.
+    full = 2 * np.bincount(points.indices, minlength=points.shape[1]) > points.shape[0]
+    centre = scipy.sparse.csr_array(np.where(full, points.mean(axis=0), 0.0)[None])
+    return points - centre[np.zeros(points.shape[0], int)]
+
+
+def _without_repeats(points: Any) -> Any:
+    """Points within TIE of the set's radius are one: rounding would swamp their difference's image."""
+    # Along a generic direction, such points are neighbours.
+    order = np.argsort(points @ stream("direction").standard_normal(points.shape[1]))
+    steps = points[order[1:]]
+    steps -= points[order[:-1]]
+    kept = order[np.append(True, squared_norms(steps) > TIE**2 * squared_norms(points).max())]
+    if len(kept) < 2:
+        raise InputError("distances need at least two distinct points")
+    del steps
+    return points[kept]
+
+
+def _rank(points: Any) -> int:
+    """Or an upper bound, where the points are too many to be held densely."""
+    if math.prod(points.shape) > MATRIX_ENTRIES:
+        return int(min(points.shape))
+    return int(np.linalg.matrix_rank(as_map(points).dense()))
+
 
 class Finite(Supports, Deviates, Distinct):
-    """The rows of `points(cell)`."""
+    """The rows of `points(cell)`, which is an array or a sparse array."""
 
     def points(self, cell: Cell) -> Array:
         raise NotImplementedError
@@ -36,22 +79,9 @@ class Finite(Supports, Deviates, Distinct):
         return {"points": self.members(cell)}
 
     def distinct(self, cell: Cell) -> Array:
-        """The points without repeats, centred so that their differences lose no digits under a map.
+        """The points without repeats, centred so that their differences lose no digits under a map."""
 
-        Points within TIE of the set's radius are one: rounding would swamp their difference's image.
-        """
-
-        def make() -> Array:
-            points = np.unique(self.members(cell), axis=0)
-            if len(points) < 2:
-                raise InputError("distances need at least two distinct points")
-            points = points - points.mean(axis=0)
-            # Along a generic direction, such points are neighbours.
-            points = points[np.argsort(points @ stream("direction").standard_normal(points.shape[1]))]
-            apart = column_norms(np.diff(points, axis=0).T) > TIE * column_norms(points.T).max()
-            return points[np.append(True, apart)]
-
-        return self.keep("distinct", cell, make)
+        return self.keep("distinct", cell, lambda: _without_repeats(_centred(self.members(cell))))
 
     def support(self, vector: Array, cell: Cell) -> float:
         return float((self.members(cell) @ vector).max())
@@ -61,21 +91,24 @@ class Finite(Supports, Deviates, Distinct):
 
         def sample() -> float:
             return widths.sampled_width(
-                lambda g: np.abs(g @ points.T).max(axis=1), points.shape[1], len(points)
+                lambda g: np.abs(g @ points.T).max(axis=1), points.shape[1], points.shape[0]
             )
 
         return self.keep("complexity", cell, sample)
 
     def width_theory(self, cell: Cell, measure: str, absolute: bool) -> Theory:
         points = self.members(cell)
-        rank = self.keep("rank", cell, lambda: int(np.linalg.matrix_rank(points)))
-        bound = widths.finite_width_bound(len(points) * (1 + absolute), column_norms(points.T).max(), rank)
+        rank, radius = self.keep("rank", cell, lambda: _rank(points)), squared_norms(points).max() ** 0.5
+        bound = widths.finite_width_bound(points.shape[0] * (1 + absolute), radius, rank)
         return {Curve("bound", "From the count and the rank", "bound", measure): bound}
 
     def deviation(self, matrix: Array, cell: Cell) -> Optimum:
         points = self.members(cell)
-        gaps = np.abs(column_norms(matrix @ points.T) - math.sqrt(len(matrix)) * column_norms(points.T))
-        return Optimum(float(gaps.max()), points[gaps.argmax()])
+        step = max(_DENSE_ENTRIES // len(matrix), 1)  # so that the images are never all held at once
+        blocks = (points[first : first + step] for first in range(0, points.shape[0], step))
+        lengths = np.concatenate([column_norms(matrix @ block.T) for block in blocks])
+        gaps = np.abs(lengths - math.sqrt(len(matrix)) * np.sqrt(squared_norms(points)))
+        return Optimum(float(gaps.max()), as_map(points[[gaps.argmax()]]).dense()[0])
 
 
 class BasisVectors(Finite):
@@ -131,3 +164,8 @@ class Points(FromFile, Finite):
     """The points in a file."""
 
     name = "points"
+
+    def points(self, cell: Cell) -> Any:
+        """A large sparse file gives a sparse array."""
+        file = cell["points"]
+        return file.stored if math.prod(file.shape) > _DENSE_ENTRIES else file.matrix

@@ -48,10 +48,11 @@ class FromFile(Set):
     parameters = (Parameter("points", DataFile, "Points, one a row"),)
 
     def dimension(self, cell: Cell) -> int:
-        return cell["points"].matrix.shape[1]
+        return cell["points"].shape[1]
 
     def check(self, cell: Cell) -> None:
-        if not self.keep("nonzero", cell, cell["points"].matrix.any):
+        points = self.points(cell)
+        if not self.keep("nonzero", cell, lambda: points.max() or points.min()):
             raise InputError(f"{cell['points'].path.name}: every point is zero")
 
     def points(self, cell: Cell) -> Array:

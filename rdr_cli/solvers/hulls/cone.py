@@ -11,13 +11,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.linear import column_norms, dependence, length, nonzero, product
+from rdr_cli.core.linear import column_norms, dependence, length, nonzero
 from rdr_cli.core.tolerances import ROUNDING, TIE
 from rdr_cli.solvers import backends, certify
 from rdr_cli.solvers.answers import Verdict, WarmStart
 from rdr_cli.solvers.hulls import hull
 from rdr_cli.solvers.ladder import Methods, null_space_verdict
-from rdr_cli.solvers.preconditioning import Preconditioned, echelon, null_basis, without_rounded_zeros
+from rdr_cli.solvers.preconditioning import Preconditioned, echelon, without_rounded_zeros
+
+_WIDE = 1000  # coordinates; a square of that side takes 8 MB
 
 
 @dataclass(frozen=True)
@@ -43,19 +45,24 @@ def embeds_cone(
     The certificate w has (Πg)ᵀw > 0 for every generator g, and Πᵀw ⟂ the lineality space.
     `rounded` is false for a system stacked from parts, where one part's sizes say nothing of another's zeros.
     """
+    matrix = without_rounded_zeros(matrix) if rounded else matrix
+    if cone is None:
+        return _verdict(matrix, None, matrix.shape[1], solver)
+    return _verdict(matrix, np.hstack([cone.generators, cone.lineality]), cone.generators.shape[1], solver)
 
-    count = matrix.shape[1] if cone is None else cone.generators.shape[1]
-    spanning = None if cone is None else np.hstack([cone.generators, cone.lineality])
-    lines = np.arange(count, count if spanning is None else spanning.shape[1])
+
+def _verdict(matrix: Array, spanning: Array | None, count: int, solver: str = "fast") -> Verdict:
+    """The first `count` columns of `spanning` are generators, and the rest lines. None stands for I."""
+    lines = np.arange(count, (matrix if spanning is None else spanning).shape[1])
 
     def by_daqp(form: Preconditioned) -> Verdict | None:
-        image = _Image(form, cone)
+        image = _Image(form, spanning, count)
         if image.points.size == 0 or image.lost_line() is not None:
             return None
         return hull.by_daqp(image.points, image.proposal, WarmStart())
 
     def methods(form: Preconditioned) -> Methods:
-        image = _Image(form, cone)
+        image = _Image(form, spanning, count)
         if count == 0 or len(form.rows) == 0:
             return [image.by_counting], [image.by_counting]
         plain = backends.as_linear_program(
@@ -64,7 +71,6 @@ def embeds_cone(
         fast = hull.fast_methods(image.points, image.proposal, None)
         return [image.lost_line, *fast], [image.lost_line, *plain]
 
-    matrix = without_rounded_zeros(matrix) if rounded else matrix
     check = partial(certify.cone, spanning, lines)
     return null_space_verdict(
         "embedding of a cone", matrix, solver, lambda form: [partial(by_daqp, form)], methods, check
@@ -77,23 +83,22 @@ class _Image:
     Its failures hold the weights of the generators and of the lines, in place of the null vector.
     """
 
-    def __init__(self, form: Preconditioned, cone: Cone | None) -> None:
-        self.cone, self.zero, matrix = cone, form.zero, form.rows
+    def __init__(self, form: Preconditioned, spanning: Array | None, count: int) -> None:
+        self.zero, matrix = form.zero, form.rows
         norms = column_norms(matrix)
-        if cone is None:
-            self.sizes = nonzero(norms)
-            self.points = self.images = matrix / self.sizes
-            return
         # An image is measured against the terms that formed it, so a cancellation stays small.
-        self.sizes = nonzero(norms @ np.abs(cone.generators))
-        self.line_sizes = nonzero(norms @ np.abs(cone.lineality))
-        self.images = matrix @ cone.generators / self.sizes
-        self.lines = matrix @ cone.lineality / self.line_sizes
+        sizes = nonzero(norms if spanning is None else norms @ np.abs(spanning))
+        images = (matrix if spanning is None else matrix @ spanning) / sizes
+        self.sizes, self.line_sizes = sizes[:count], sizes[count:]
+        self.images, self.lines = images[:, :count], images[:, count:]
+        self.points, self.has_lines = self.images, count < len(sizes)
+        if not self.has_lines:
+            return
         self.span = np.linalg.qr(self.lines)[0]
         self.points = self.images - self.span @ (self.span.T @ self.images)
 
     def lost_line(self) -> Verdict | None:
-        if self.cone is None or (lost := dependence(self.lines)) is None:
+        if not self.has_lines or (lost := dependence(self.lines)) is None:
             return None
         return Verdict(False, null_vector=np.append(0 * self.sizes, lost / self.line_sizes))
 
@@ -107,7 +112,7 @@ class _Image:
 
     def failure(self, weights: Array) -> Verdict:
         weights = weights * (weights > ROUNDING)
-        if self.cone is None:
+        if not self.has_lines:
             return Verdict(False, null_vector=weights / self.sizes)
         along = np.linalg.lstsq(self.lines, -self.images @ weights)[0]
         along *= np.abs(along) > ROUNDING
@@ -118,7 +123,7 @@ class _Image:
         distance = length(self.points @ weights)
         if distance <= self.zero:
             return self.failure(weights)
-        if self.cone is not None:
+        if self.has_lines:
             direction = direction - self.span @ (self.span.T @ direction)
         if distance > TIE and (direction @ self.images).min() > ROUNDING * length(direction):
             return Verdict(True, certificate=direction)
@@ -135,14 +140,28 @@ def cone_of(points: Array) -> Cone:
     while not on_lines.all():
         # A positive combination of the other points that lies along the lines shows them to be lines too.
         order = [*np.flatnonzero(~on_lines), *lines]
-        axes, count = np.eye(len(order)), len(order) - len(lines)
-        cone = Cone(axes[:, :count], axes[:, count:]) if lines else None
-        if (weights := embeds_cone(points[order].T, cone).null_vector) is None:
+        matrix = without_rounded_zeros(points[order].T)
+        if (weights := _verdict(matrix, None, len(order) - len(lines)).null_vector) is None:
             break
         on_lines[np.compress(weights != 0, order)] = True
-        on_lines |= ~product(points, null_basis(points[on_lines])[0]).any(axis=1)
-        lines = np.flatnonzero(on_lines)[echelon(points[on_lines].T)[1]].tolist()
+        on_lines |= _in_span(points, points[np.compress(weights != 0, order).tolist() + lines])
+        lines = np.flatnonzero(on_lines)[_independent(points[on_lines])].tolist()
     return Cone(points[~on_lines].T, points[lines].T)
+
+
+def _in_span(points: Array, rows: Array) -> Array:
+    """Which points are combinations of the rows, to within rounding."""
+    form, pivots = echelon(rows)
+    weights = points[:, pivots]
+    terms = np.abs(points) + np.abs(weights) @ np.abs(form.rows)
+    return (np.abs(points - weights @ form.rows) <= ROUNDING * terms).all(axis=1)
+
+
+def _independent(points: Array) -> list[int]:
+    """Some of the rows, which span them all. `echelon` holds a square of its number of rows."""
+    if max(len(points), _WIDE) < points.shape[1]:  # these coordinates determine the others
+        points = points[:, sorted(echelon(points)[1])]
+    return echelon(points.T)[1]
 
 
 def l1_descent_cone(signs: Array, nonnegative: bool = False) -> Cone:
