@@ -100,4 +100,7 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     else:
         _stop_on_signals()
-    rdr(prog_name="rdr")
+    try:
+        rdr(prog_name="rdr")
+    except OSError as error:  # from --help or --version, which come before any command
+        sys.exit(f"Error: {error}")

@@ -5,7 +5,8 @@ from pathlib import Path
 import click
 
 from rdr_cli.cli.options import PATH, Results, example, say_if_partial
-from rdr_cli.core.errors import InputError, RdrError
+from rdr_cli.core.errors import InputError
+from rdr_cli.core.writing import write_files
 
 
 @click.command(epilog=example("rdr report results/ --out report.html"))
@@ -27,11 +28,7 @@ def report(ctx: click.Context, paths: tuple[Path, ...], out: Path) -> None:
         say_if_partial(path, result)
         sections.append(section(number, path, result))
     if sections:
-        try:
-            out.parent.mkdir(parents=True, exist_ok=True)
-            text = page(sections, [each["error"] for each in results.unreadable])
-            out.write_text(text, encoding="utf-8", errors="replace")
-        except OSError as error:
-            raise RdrError(f"{out}: cannot be written: {error.strerror}") from None
+        text = page(sections, [each["error"] for each in results.unreadable])
+        write_files({out: text.encode(errors="replace")})
         click.echo(str(out))
     ctx.exit(InputError.exit_code if results.unreadable else 0)

@@ -16,6 +16,7 @@ from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import bundled
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.parameters import REQUIRED, FileValue, Parameter
+from rdr_cli.core.writing import write_files
 from rdr_cli.plugins import Plugin
 
 _DATA = re.compile(r"\.\./data/([^\s,}\]:]+)")
@@ -37,11 +38,7 @@ def copy_bundled(config: Path, target: Path) -> list[Path]:
     for path in present:
         if path == target or not path.is_file() or path.read_bytes() != files[path]:
             raise InputError(f"{path} exists, and rdr init overwrites nothing; name another file or folder")
-    for path in files:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    for path in files.keys() - present:
-        with path.open("xb") as file:
-            file.write(files[path])
+    write_files({path: content for path, content in files.items() if path not in present})
     return list(files)
 
 
