@@ -13,10 +13,13 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from rdr_cli.core.errors import InputError, RdrError
+from rdr_cli.core.errors import InputError
 from rdr_cli.core.notes import note
+from rdr_cli.core.writing import write_files
 from rdr_cli.figures.choose import fill, options_for
+from rdr_cli.figures.glyphs import note_missing_glyphs
 from rdr_cli.figures.layout import faults, lay_out
+from rdr_cli.figures.scales import show_whole_markers
 from rdr_cli.figures.sheet import Sheet
 from rdr_cli.figures.style import Settings, read_style, settings_for
 from rdr_cli.store.result import Result
@@ -77,6 +80,7 @@ def plot(result: Result, ax: Axes | None = None, *, style: str | Path | None = N
     sheet = Sheet({"": result}, options_for({"": result}, keys), figure, ax)
     with _quietly():
         fill(sheet)
+    show_whole_markers(ax)
     if "title" in sheet.options:
         ax.set_title(sheet.title())
     for label, handle in (sheet.keys | sheet.theory_keys).items():
@@ -92,8 +96,16 @@ def draw(results: Mapping[str, Result], keys: Mapping[str, Any], style: Settings
     """One figure of the results, which are by name. At a given size, its type shrinks until it is clear."""
     sized = {"size": list(style["figure.figsize"])} if "figure.figsize" in style else {}
     options = sized | options_for(results, keys)
-    if "size" not in options:
-        return _attempt(results, options, settings_for(style, None))[0]
+    if "size" in options:
+        figure = _fitted(results, options, style)
+    else:
+        figure = _attempt(results, options, settings_for(style, None))[0]
+    with matplotlib.style.context(list(figure.settings)):
+        note_missing_glyphs(figure)
+    return figure
+
+
+def _fitted(results: Mapping[str, Result], options: dict[str, Any], style: Settings) -> Picture:
     width, height = options["size"]
     sizes = [*([] if width < _SMALL[0] or height < _SMALL[1] else [None]), *_SMALL_POINTS]
     bare = options | {"title": "", "caption": False}
@@ -126,11 +138,9 @@ def _attempt(
 
 
 def write_figure(figure: Figure, folder: Path, stem: str, formats: Sequence[str]) -> list[Path]:
-    paths = [folder / f"{stem}.{extension}" for extension in formats]
-    for path, extension in zip(paths, formats, strict=True):
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            figure.savefig(path, format=extension, metadata=_METADATA[extension])
-        except OSError as error:
-            raise RdrError(f"{path}: cannot be written: {error.strerror}") from None
-    return paths
+    files = {}
+    for extension in formats:
+        figure.savefig(buffer := io.BytesIO(), format=extension, metadata=_METADATA[extension])
+        files[folder / f"{stem}.{extension}"] = buffer.getvalue()
+    write_files(files)
+    return list(files)

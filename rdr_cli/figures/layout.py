@@ -14,6 +14,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+from rdr_cli.figures.scales import show_whole_markers
 from rdr_cli.figures.sheet import Sheet
 from rdr_cli.figures.style import ink
 
@@ -22,7 +23,8 @@ _OVERHANG = 0.08  # inches by which a label may be longer than its panel
 _TICK_GAP = 0.03  # inches between the labels of two ticks
 _MOST_LINES = 8
 _LONGEST_WORD = 30  # letters; a longer one may be broken
-_UNBREAKABLE = re.compile(r"(?<!\\)\$.*?(?<!\\)\$| = |: (?=\d)|\d trial")  # mathematics, and values
+# Mathematics, values, and a last symbol in brackets.
+_UNBREAKABLE = re.compile(r"(?<!\\)\$.*?(?<!\\)\$| = |: (?=\d)|\d trial| (?=\$\w\$\))")
 _CAPTION_POINTS = 7.5  # or the size of the other text, if that is less
 
 
@@ -93,6 +95,8 @@ def _settle(figure: Figure) -> None:
                     _wrap(text, room + spare, whole_words=True)
         if before == [text.get_text() for text in originals]:
             break
+    for axes in figure.axes:
+        show_whole_markers(axes)
     engine.execute(figure)
     for axes in figure.axes:
         while len(labels := _tick_labels(axes.xaxis)) > 2 and _crowded(labels, _TICK_GAP * figure.dpi):

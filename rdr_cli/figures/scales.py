@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.figures.sheet import Sheet
 
 _LOG_RANGE = 1000  # positive means that differ by more than this factor get a log axis
 _ROUNDED_ZERO = 1e-13  # a mean this small is not positive
+_MARKER_REACH = 0.9  # of a marker's size, from its centre: a diamond's corner, its outline and a gap
 
 
 def swept_axis(sheet: Sheet, axes: Axes, which: str, name: str) -> None:
@@ -61,3 +64,36 @@ def apply_options(sheet: Sheet, axes: Axes, which: str = "xy") -> None:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 3 * low else "all"))
             axis.set_major_formatter("{x:g}")  # 20, not 2 × 10¹
             axis.set_minor_formatter(NullFormatter())
+
+
+def show_whole_markers(axes: Axes) -> None:
+    """Widen a panel whose margins are too narrow for its markers. Limits that were set stay, and clip none.
+
+    Margins are shares of the panel, but markers, and the steps that set them side by side, are in points.
+    """
+    axes.get_xlim(), axes.get_ylim()  # these apply any scaling that is pending
+    frame, left, right = axes.bbox.padded(1e-6), 0.0, 0.0  # by how many pixels markers stand out
+    on_frame = (axes.get_xaxis_transform(), axes.get_yaxis_transform(), axes.transAxes)
+    for line in axes.lines:
+        if line.get_marker() in ("None", "") or any(line.get_transform() is each for each in on_frame):
+            continue
+        points = np.asarray(line.get_xydata())
+        points = points[np.isfinite(points).all(axis=1)]
+        inside = np.array([frame.contains(*place) for place in axes.transData.transform(points)], bool)
+        if inside.any():
+            radius = _MARKER_REACH * line.get_markersize() * axes.figure.dpi / 72
+            across = line.get_transform().transform(points[inside])[:, 0]
+            left = max(left, frame.x0 - across.min() + radius)
+            right = max(right, across.max() + radius - frame.x1)
+            line.set(clip_on=not inside.all(), in_layout=not axes.get_autoscalex_on())
+    if not 0 < left + right < frame.width / 2:
+        return
+    if axes.get_autoscalex_on():
+        stretch = frame.width / (frame.width - left - right)
+        ends = [(frame.x0 - stretch * left, frame.y0), (frame.x1 + stretch * right, frame.y0)]
+        axes.set_xlim(*axes.transData.inverted().transform(ends)[:, 0], auto=True)
+        return
+    wider = Bbox.from_extents(-left / frame.width, 0, 1 + right / frame.width, 1)
+    for bars in axes.collections:  # they go with their markers
+        if type(bars) is LineCollection:
+            bars.set(clip_box=TransformedBbox(wider, axes.transAxes), in_layout=False)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -125,3 +126,34 @@ def test_curves_differ_in_greyscale():
     keys = plot(result, Figure().add_subplot()).axes[0].get_legend_handles_labels()[0]
     looks = {(key._marker.get_marker(), key.get_fillstyle(), str(key._dash_pattern)) for key in keys}
     assert len(looks) == len(keys) > 14
+
+
+@pytest.mark.parametrize("keys", [{}, {"xlim": [2, 16]}])
+def test_markers_at_the_edge_of_a_narrow_panel_are_whole(keys):
+    sweep = {"embedding_dim": "1:32", "sparsity": [2, 4, 8, 16]}
+    config = {"problem": "embedding", "set": "l1_descent_cone", "params": {"ambient_dim": 32}, "sweep": sweep}
+    result = run(config, ensembles=["gaussian", "rademacher", "uniform", "laplace"], trials=10)
+    figure = plot(result, kind="transitions", size="3.3x2.4", **keys)
+    assert "side by side" in figure.texts[-1].get_text()
+    for axes in figure.axes:
+        frame = figure.bbox if keys else axes.bbox
+        marked = [line for line in axes.lines if line.get_marker() != "None"]
+        assert len(marked) == 4
+        for line in marked:
+            box = line.get_window_extent()
+            assert frame.x0 <= box.x0 and box.x1 <= frame.x1 and not (keys and line.get_clip_on())
+        assert not keys or axes.get_xlim() == (2, 16)
+
+
+def test_letters_that_the_font_lacks_get_a_note_whose_advice_works(caplog):
+    plot(load(CURVES), title="Порог, δ ≤ ½")
+    assert not caplog.text
+    plot(load(CURVES), title="ℓ1 の", size="3.3x2.4")  # STIX, which comes with Matplotlib, has this one
+    (message,) = caplog.messages
+    assert "lacks 'の'" in message
+    caplog.clear()
+    Path("own.mplstyle").write_text(message.split("`")[1])
+    figure = plot(load(CURVES), title="ℓ1 の", style="own.mplstyle")
+    with warnings.catch_warnings(action="error"):  # Matplotlib's own verdict
+        figure.canvas.draw()
+    assert not caplog.messages
