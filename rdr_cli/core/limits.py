@@ -79,15 +79,15 @@ def memory_limit() -> int:
     return min([psutil.virtual_memory().total, *_cgroup_limits(), *_process_limits()])
 
 
-def _process_limits() -> Iterator[int]:
+def _process_limits() -> list[int]:
     """What `ulimit -v` and `ulimit -d` allow."""
     if sys.platform != "win32":
         with contextlib.suppress(ImportError):
             import resource
 
-            for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-                if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                    yield limit
+            limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+            return [limit for limit in limits if limit != resource.RLIM_INFINITY]
+    return []
 
 
 def _cgroup_limits() -> Iterator[int]:
