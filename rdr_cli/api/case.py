@@ -1,5 +1,6 @@
 """Finding the cell of a result or a config that the user names, and drawing it as the run did."""
 
+import contextlib
 import copy
 import math
 import os
@@ -130,7 +131,8 @@ def _experiment_of(result: Result, position: int, at: Mapping[str, object], plug
     config = {k: v for k, v in config_of(result).items() if k not in ("claims", "plot", "trials")}
     if "ensembles" in config:
         config["ensembles"] = [config["ensembles"][position]]
-    known, sweep = catalog(gather(plugins)), config.get("sweep", {})
+    with contextlib.chdir(os.curdir):  # a plug-in may change folder, and its file is read again below
+        known, sweep = catalog(gather(plugins)), config.get("sweep", {})
     for kind in {registry.kind for registry in known.registries} & sweep.keys():
         if kind not in at and len(sweep[kind]) > 1:
             raise InputError(f"name the cell: give {kind}, one of {', '.join(sweep[kind])}")

@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ import numpy as np
 import scipy
 
 from rdr_cli.core.arrays import is_array
-from rdr_cli.core.errors import InputError, RdrError
+from rdr_cli.core.errors import InputError
 from rdr_cli.core.maps import as_map
 from rdr_cli.core.notes import note
+from rdr_cli.core.writing import write_files
 from rdr_cli.store.file import write_npz
 from rdr_cli.version import __version__
 
@@ -46,13 +48,6 @@ def write_case(case: Mapping[str, Any], path: Path) -> list[str]:
                 note(f"{name} is left out: {error}. `rdr_cli.replay` returns it as it is.")
                 continue
         arrays[name] = json.dumps(value) if isinstance(value, dict) else value
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if matlab:
-            scipy.io.savemat(path, arrays | {_MARK: __version__}, oned_as="column", appendmat=False)
-        else:
-            with path.open("wb") as file:
-                write_npz(file, arrays | {_MARK: __version__})
-    except OSError as error:
-        raise RdrError(f"{path}: cannot be written: {error.strerror or error}") from None
+    write = partial(scipy.io.savemat, oned_as="column") if matlab else write_npz
+    write_files({path: lambda file: write(file, arrays | {_MARK: __version__})})
     return list(arrays)

@@ -1,5 +1,6 @@
 """One problem on the user's own matrix."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -79,7 +80,9 @@ def answer(
     """`solve`, with the parameters as assignments."""
     solver, seed = _SOLVER.read(str(solver)), count("seed", "", low=0).read(str(seed))
     order = None if order is None else _ORDER.read(str(order)).upper()
-    with blaming(plugins := read_plugins(plugins)):
+    with contextlib.chdir(Path.cwd()):  # a plug-in may change folder, and the files are still to be read
+        plugins = read_plugins(plugins)
+    with blaming(plugins):
         problem = catalog(plugins).pair(problem_name, set_name)
         linear = as_map(matrix if hasattr(matrix, "matvec") else _numbers(matrix, "the matrix"))
         announce(linear.shape)

@@ -47,6 +47,7 @@ def replay(ctx: click.Context, /, source: str, out: Path | None, as_json: bool, 
 
     if out:
         check_target(out)
+    home = Path.cwd()  # a plug-in may change folder
     at, overrides = split_assignments(options["at"], "--at"), split_assignments(options["assignments"])
     chosen = (options["trial"], options["ensemble"], at, options["plugins"], overrides)
     values, evidence = dict[str, Any](), dict[str, Any]()
@@ -54,7 +55,7 @@ def replay(ctx: click.Context, /, source: str, out: Path | None, as_json: bool, 
         with contextlib.redirect_stdout(sys.stderr):  # a plug-in may print
             case = find_case(source, *chosen, options["seed"], options["solver"])
             if out:  # first, since measuring may raise, hang or crash
-                say(f"{out}: {', '.join(write_case(case.contents({}, {}), out))}")
+                say(f"{out}: {', '.join(write_case(case.contents({}, {}), home / out))}")
             if not options["no_solve"]:
                 values, evidence = case.measure()
     except RdrError:
@@ -63,7 +64,7 @@ def replay(ctx: click.Context, /, source: str, out: Path | None, as_json: bool, 
         say(_traceback(error))
         ctx.exit(1)
     if out and values:
-        write_case(case.contents(values, evidence), out)
+        write_case(case.contents(values, evidence), home / out)
     if options["no_solve"]:  # the shapes of what was drawn
         shapes = {name: getattr(value, "shape", None) for name, value in case.contents({}, {}).items()}
         evidence = {f"{name}_shape": shape for name, shape in shapes.items() if shape}

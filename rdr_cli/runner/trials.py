@@ -52,20 +52,28 @@ class Work:
 
     def steps(self) -> Iterator[None]:
         """Do the work, pausing after each solved point or searched line."""
-        job, (ensemble, index) = self.job, self.task.unit
-        for route in job.routes(self.task):
-            try:
-                trial = job.plan.trial(job.experiment.ensembles[ensemble], index, route.draw, job.solver)
-                self._inspect(route, trial)
-            except (Exception, SystemExit) as error:
-                self._fail(route.points, error)
-                yield
-                continue
-            for points, boundary in route.boundaries:
-                yield from self._search(points, boundary, trial)
-            for line in route.lines:
-                yield from self._visit(line, trial)
+        for route in self.job.routes(self.task):
+            if (trial := self.draw(route)) is not None:
+                yield from self.follow(route, trial)
             del trial  # before the next is drawn
+
+    def draw(self, route: Route) -> Trial | None:
+        """The route's matrix. If it cannot be drawn, the route's points fail."""
+        job, (ensemble, index) = self.job, self.task.unit
+        try:
+            trial = job.plan.trial(job.experiment.ensembles[ensemble], index, route.draw, job.solver)
+            self._inspect(route, trial)
+        except (Exception, SystemExit) as error:
+            self._fail(route.points, error)
+            return None
+        return trial
+
+    def follow(self, route: Route, trial: Trial) -> Iterator[None]:
+        """The steps of one route."""
+        for points, boundary in route.boundaries:
+            yield from self._search(points, boundary, trial)
+        for line in route.lines:
+            yield from self._visit(line, trial)
 
     def _inspect(self, route: Route, trial: Trial) -> None:
         """Note what is amiss with a matrix of the user's own making. Its scale shows in the first trial."""

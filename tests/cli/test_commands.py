@@ -18,7 +18,7 @@ def test_each_command_shows_an_example(command):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, rdr_cli.cli; print(sorted({'numpy', 'yaml', 'joblib'} & set(sys.modules)))"
+    code = "import sys, rdr_cli.cli; print(sorted({'numpy', 'yaml', 'loky'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
     assert __version__ in rdr("--version").stdout
 

@@ -5,17 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy
 
 from rdr_cli.companions.deviation.theory import basis_mean, basis_tail
 from rdr_cli.core.arrays import Cell, Size
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.instance import Instance
+from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, Parameter
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
 from rdr_cli.problems.base import SetProblem
-from rdr_cli.problems.lengths import DIVISOR, count_pairs, divisor
+from rdr_cli.problems.lengths import DIVISOR, count_pairs, divisor, pair_distances
 from rdr_cli.sets.abilities import Deviates, Distinct, Supports
 from rdr_cli.sets.finite import BasisVectors
 from rdr_cli.theory.widths import sphere_width
@@ -138,11 +138,12 @@ class JlDistortion(SetProblem[Distinct]):
 
     def check(self, cell: Cell) -> None:
         super().check(cell)
-        count_pairs(self.set.distinct(cell), cell["ambient_dim"] + cell["embedding_dim"])
+        count_pairs(points := self.set.distinct(cell))
+        check_matrix_size(points.shape[0], cell["embedding_dim"], "the points' images")
 
     def measure(self, instance: Instance) -> Answer:
         matrix, cell = instance.matrix, instance.cell
-        points, distances = self.set.distinct(cell), scipy.spatial.distance.pdist
+        points, distances = self.set.distinct(cell), pair_distances
         before = self.set.keep("distances", cell, lambda: distances(points))
         ratios = distances(points @ matrix.T) / before / math.sqrt(divisor(matrix, cell))
         evidence = {"smallest_ratio": ratios.min(), "largest_ratio": ratios.max()}
@@ -152,7 +153,7 @@ class JlDistortion(SetProblem[Distinct]):
         """‖Πx‖ is a 1-Lipschitz function of Gaussians, which gives the bound; its variance is near ½."""
         if cell["divisor"] != "rows":
             return {}
-        rows, logarithm = cell["embedding_dim"], math.log(2 * math.comb(len(self.set.distinct(cell)), 2))
+        rows, logarithm = cell["embedding_dim"], math.log(2 * math.comb(self.set.distinct(cell).shape[0], 2))
         bound = (math.sqrt(2 * logarithm) - sphere_width(rows)) / math.sqrt(rows) + 1
         return {
             Curve("guide", "$\\sqrt{\\ln(N(N-1))/d}$", "guide", "distortion"): math.sqrt(logarithm / rows),

@@ -11,6 +11,7 @@ from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.linear import column_norms, length, magnitude
+from rdr_cli.core.maps import as_map
 from rdr_cli.core.parameters import AMBIENT_DIM, SPARSITY, Parameter, count
 from rdr_cli.core.records import Answer, Curve, Measure, Theory
 from rdr_cli.core.trial import Trial
@@ -145,7 +146,7 @@ class RobustJl(_Erased, SetProblem[Distinct]):
 
     def measure(self, instance: Instance) -> Answer:
         cell = instance.cell
-        points = self.set.distinct(cell)
+        points = as_map(self.set.distinct(cell)).dense()
         images, sums = points @ instance.matrix.T, []
         for first in range(1, len(points)):
             distances = column_norms((points[:first] - points[first]).T)
@@ -156,7 +157,7 @@ class RobustJl(_Erased, SetProblem[Distinct]):
         return self.extremes((least.min(), largest.max(), whole.max()), cell)
 
     def theory(self, cell: Cell) -> Theory:
-        points = len(self.set.distinct(cell))
+        points = self.set.distinct(cell).shape[0]
         return self.limits(cell, "Gaussian", "limit") | self.guarantees(cell, math.log(points * (points - 1)))
 
 
