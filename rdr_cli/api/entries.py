@@ -11,6 +11,7 @@ from rdr_cli.core.errors import SolverError
 from rdr_cli.core.linear import magnitude
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.records import Answer
+from rdr_cli.core.tolerances import SAMPLED_GAP, TIE
 from rdr_cli.problems.caveats import is_rounded_transform, mean_square, rounding_level
 
 _INSPECTED = 2**22  # entries of an operator or a sparse matrix that are formed to be looked at
@@ -41,7 +42,7 @@ def without_small_entries(linear: LinearMap, share: float) -> LinearMap:
 
 
 def as_meant(linear: LinearMap, decide: Callable[[LinearMap], Answer]) -> Answer:
-    """The answer, with a caveat if its verdict changes when entries at the level of rounding become zeros.
+    """The answer, with a caveat if it changes when entries at the level of rounding become zeros.
 
     In a computed transform they are zeros, and its answer is the one without them. Elsewhere they count.
     """
@@ -52,11 +53,9 @@ def as_meant(linear: LinearMap, decide: Callable[[LinearMap], Answer]) -> Answer
     given, without = (_attempt(decide, each) for each in (linear, cleaned))
     rounded = (small or isinstance(linear, Dense)) and is_rounded_transform(linear.dense(), cleaned.dense())
     option = f"--matrix-tolerance {level:.1g} takes them as zeros"
-    if isinstance(given, Answer) and (
-        not isinstance(without, Answer) or _verdicts(given) == _verdicts(without)
-    ):
+    if isinstance(given, Answer) and (not isinstance(without, Answer) or _agree(given, without)):
         return given
-    opening = "the verdict rests on entries at the level of rounding."
+    opening = "the answer rests on entries at the level of rounding."
     if isinstance(without, Answer) and rounded:
         text = f"{opening} They are taken as zeros; --matrix-tolerance 0 takes them as they are."
         return replace(without, caveats=(*without.caveats, text))
@@ -74,5 +73,8 @@ def _attempt(decide: Callable[[LinearMap], Answer], linear: LinearMap) -> Answer
         return refusal
 
 
-def _verdicts(answer: Answer) -> list[bool]:
-    return [value for value in answer.values.values() if isinstance(value, bool)]
+def _agree(first: Answer, second: Answer) -> bool:
+    """In their verdicts; or if there are none, in their values."""
+    pairs = [(value, second.values[name]) for name, value in first.values.items()]
+    verdicts = [pair for pair in pairs if isinstance(pair[0], bool)]
+    return all(math.isclose(a, b, rel_tol=SAMPLED_GAP, abs_tol=TIE) for a, b in verdicts or pairs)

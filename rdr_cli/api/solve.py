@@ -115,8 +115,7 @@ def answer(
         if matrix_tolerance is not None:
             linear = without_small_entries(linear, _MATRIX_TOLERANCE.read(str(matrix_tolerance)))
         linear = at_mean_square_one(linear) if scale_matrix else linear
-        verdicts = matrix_tolerance is None and any(measure.binary for measure in problem.reported(cell))
-        found = _told(as_meant(linear, decide) if verdicts else decide(linear))
+        found = _told(as_meant(linear, decide) if matrix_tolerance is None else decide(linear))
         return found.values | {name: np.asarray(value).tolist() for name, value in found.evidence.items()}
 
 

@@ -116,7 +116,12 @@ def _execute(
         result, computed = each.execute(pool, quiet)
     except Stopped:
         command = "the same command without --fresh" if each.fresh else "the same command"
-        say(f"Stopped. The finished cells are in {path}; {command} continues.")
+        stored = each.path is not None and each.path.exists()
+        say(
+            f"Stopped. The finished cells are in {path}; {command} continues."
+            if stored
+            else "Stopped before any work."
+        )
         raise
     work = (
         f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
@@ -138,6 +143,7 @@ def _dry_run(each: "Run", out: Path, workers: int) -> None:
     from rdr_cli.runner.estimate import estimate
     from rdr_cli.runner.job import Task
     from rdr_cli.runner.progress import duration
+    from rdr_cli.runner.theory import theory_seconds
 
     result = each.start(each.stored())
     units = each.missing(result)
@@ -148,13 +154,18 @@ def _dry_run(each: "Run", out: Path, workers: int) -> None:
         f"  work    {len(units):,} of {result.asked.size:,} trials to compute, each over {cells} cells"
     )
     memory = f"  memory  {size_text(sum(array.nbytes for array in result.arrays.values()))} for the result"
-    if len(units) == 0:
-        click.echo(memory)
-        return
-    cost = estimate(each.job(result), result, units)
-    workers = min(workers, len(units) * len(each.job(result).split(Task(tuple(units[0].tolist())), workers)))
-    click.echo(f"{memory}, and about {size_text(cost.worker_bytes)} a worker")
-    click.echo(
-        f"  time    about {duration(cost.cpu_seconds / workers)} with -j {workers}, start-up aside "
-        f"({duration(cost.cpu_seconds)} on one core, measured on a sample)"
-    )
+    seconds = 0.0
+    if len(units):
+        cost = estimate(job := each.job(result), result, units)
+        workers = min(workers, len(units) * len(job.split(Task(tuple(units[0].tolist())), workers)))
+        seconds, memory = cost.cpu_seconds, f"{memory}, and about {size_text(cost.worker_bytes)} a worker"
+    click.echo(memory)
+    theory = 0.0 if result.has_current_theory else theory_seconds(each.experiment)
+    if len(units) or theory:
+        share = (
+            f", {duration(theory)} of it for the theory" if theory > max(1, seconds / workers / 10) else ""
+        )
+        click.echo(
+            f"  time    about {duration(seconds / workers + theory)} with -j {workers}{share}, "
+            f"start-up aside ({duration(seconds + theory)} on one core, measured on a sample)"
+        )

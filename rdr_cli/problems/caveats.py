@@ -16,6 +16,7 @@ from rdr_cli.problems.lengths import DIVISOR
 _FAR = 2.0  # a mean square that is off by this factor, beyond what chance explains, is worth a note
 _CHANCE = 4.0  # over √n: three standard errors of the logarithm of a mean of n squared normals
 _PROBES = 4  # random vectors, whose images give an operator's mean square
+_FEWEST_COLUMNS = 8  # on fewer, rows of signs are often orthogonal by chance
 _LEAST_NOISE = 1e-18  # of the largest entry; rounding a unit number leaves more than this
 
 FAINT_LINES = (
@@ -74,11 +75,18 @@ def has_faint_lines(linear: LinearMap) -> bool:
 def is_rounded_transform(matrix: Array, cleaned: Array) -> bool:
     """Whether `matrix` is `cleaned` but for rounding, and that has rows as a real or complex transform does.
 
-    Every two are then orthogonal or parallel. In another matrix, tiny entries may well be meant.
+    They are then of like lengths, and every two are orthogonal or parallel. A lone direction shows nothing of
+    that, so it must be flat, as a Fourier row is. In any other matrix, tiny entries may well be meant.
     """
-    rows = cleaned[cleaned.any(axis=1)] / magnitude(cleaned)
-    if magnitude(matrix - cleaned) < _LEAST_NOISE * magnitude(cleaned) or len(rows) > 2 * rows.shape[1]:
+    rows, noise = (
+        cleaned[cleaned.any(axis=1)] / magnitude(cleaned),
+        magnitude(matrix - cleaned) / magnitude(cleaned),
+    )
+    sizes, lengths = np.abs(rows[rows != 0]), column_norms(rows.T)
+    if not _LEAST_NOISE <= noise <= ROUND_OFF * max(matrix.shape) or len(rows) > 2 * rows.shape[1]:
         return False
-    rows /= column_norms(rows.T)[:, None]
-    cosines = np.abs(rows @ rows.T)
-    return bool((np.minimum(cosines, np.abs(1 - cosines)) <= TIE).all())
+    if sizes.min() < TIE or lengths.min() < lengths.max() / 2 or rows.any(axis=0).sum() < _FEWEST_COLUMNS:
+        return False
+    cosines = np.abs(rows @ rows.T) / np.outer(lengths, lengths)
+    parallel = np.abs(1 - cosines) <= TIE
+    return bool(sizes.min() >= 1 - TIE if parallel.all() else (parallel | (cosines <= TIE)).all())

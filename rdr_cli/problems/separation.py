@@ -69,6 +69,9 @@ class Separation(Problem):
     def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if cell["with_margin"] else (SUCCESS,)
 
+    def depends_on_scale(self, cell: Cell) -> bool:
+        return cell["with_margin"]
+
     def needs_entries(self, cell: Cell) -> bool:
         return False
 

@@ -1,5 +1,7 @@
 """Progress on standard error: a bar on a terminal, and otherwise an occasional line."""
 
+import itertools
+import math
 import sys
 import threading
 import time
@@ -23,8 +25,10 @@ def duration(seconds: float) -> str:
 class Progress:
     """A thread shows it, so that the clock moves during a long solve too."""
 
-    def __init__(self, name: str, total: int, quiet: bool) -> None:
-        self.name, self.total = name, total
+    def __init__(
+        self, name: str, total: int, quiet: bool, unit: str = "trials", first_line: float = math.inf
+    ) -> None:
+        self.name, self.total, self.unit, self.first_line = name, total, unit, first_line
         self.done, self.partial = 0, 0.0
         self.start = time.monotonic()
         self._ended = threading.Event()
@@ -37,19 +41,20 @@ class Progress:
         self.done, self.partial = done, partial
 
     def _count(self) -> str:
-        return f"{self.done:,} of {self.total:,} trials"
+        return f"{self.done:,} of {self.total:,} {self.unit}"
 
     def _bar(self) -> None:
         from tqdm import tqdm
 
         options = {"leave": False, "bar_format": _BAR}
-        with tqdm(total=self.total, desc=self.name, unit=f"0 of {self.total:,} trials", **options) as bar:
+        with tqdm(total=self.total, desc=self.name, unit=self._count(), **options) as bar:
             while not self._ended.wait(_BAR_SECONDS):
                 bar.unit, bar.n = self._count(), min(self.done + self.partial, self.total)
                 bar.refresh()
 
     def _lines(self) -> None:
-        while not self._ended.wait(_LINE_SECONDS):
+        pauses = itertools.chain([min(self.first_line, _LINE_SECONDS)], itertools.repeat(_LINE_SECONDS))
+        while not self._ended.wait(next(pauses)):
             share, spent = min((self.done + self.partial) / self.total, 1), time.monotonic() - self.start
             work = f" ({share:.0%} of the work)" if self.partial else ""
             clock = f"about {duration(spent / share - spent)} left" if share else f"{duration(spent)} so far"

@@ -30,7 +30,6 @@ from rdr_cli.store.lock import locked
 from rdr_cli.store.merge import differences
 from rdr_cli.store.result import DONE, Result
 from rdr_cli.store.shelf import same_grid
-from rdr_cli.version import __version__
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ class Run:
             del old
             if path and self.fresh and path.exists():
                 back_up(path)
-            units, has_theory = self.missing(result), result.layout["theory_by"] == __version__
+            units, has_theory = self.missing(result), result.has_current_theory
             if len(units) or not has_theory:
                 store = stack.enter_context(Checkpoints(result, path)) if path else result
                 theory = None if has_theory else TheoryWork(self.experiment, store.set_theory)

@@ -18,6 +18,8 @@ from rdr_cli.runner.progress import Progress
 _ORDER = ("exact", "limit", "estimate")  # the best prediction of a measure comes first
 # After its first second, a run gives the theory this share of its time, so that a partial result has it too.
 _HEAD_START, _SHARE = 1.0, 0.25
+_SAMPLE_SECONDS = 1.5  # of an estimate; a line that has begun is finished
+_NOTICEABLE = 2.0  # seconds, after which a log says why the run goes on after its last trial
 
 Curves = dict[Curve, Array]
 
@@ -54,22 +56,23 @@ class TheoryWork:
 
     def finish(self, quiet: bool = True) -> None:
         """Do the rest."""
-        name = f"{self.experiment.name}, theory"
-        with contextlib.closing(Progress(name, self.total, quiet or self.done == self.total)) as progress:
+        name, quiet = f"{self.experiment.name}, theory", quiet or self.done == self.total
+        with contextlib.closing(Progress(name, self.total, quiet, "cells", _NOTICEABLE)) as progress:
             while self.done < self.total:
                 self.step()
                 progress.update(self.done, 0.0)
 
 
-def theory_seconds(experiment: Experiment, budget: float) -> float:
-    """What the theory would take, from as many lines as fit in the budget. A line's cells share one law."""
-    plan, start, done = Plan(experiment), time.perf_counter(), 0
+def theory_seconds(experiment: Experiment) -> float:
+    """What the theory would take, from a sample of the grid's lines. A line's cells share one law."""
+    plan = Plan(experiment)
     lines = plan.lines(np.arange(len(plan.cell_of)), [experiment.problem.rows])
+    start, done = time.perf_counter(), 0
     for line in stream("theory").permutation(len(lines)):
         for point in lines[line]:
             experiment.problem.theory(plan.cell(point))
         done += 1
-        if time.perf_counter() - start >= budget:
+        if time.perf_counter() - start >= _SAMPLE_SECONDS:
             break
     return (time.perf_counter() - start) * len(lines) / done
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import canonical
+from rdr_cli.core.tolerances import DOUBTFUL
 from rdr_cli.plugins.aliases import CURRENT
 from rdr_cli.store.cells import Failures, from_ranges, missing
 from rdr_cli.store.result import DONE, FAILED, PENDING, Result
@@ -22,6 +23,7 @@ _NOT_UNIVERSAL = (
     *("max_singular_value", "gaussian_width", "deviation", "deviation_tail"),
     *("erased_norm", "erasure_tolerance", "robust_jl", "strong_rip"),
 )
+_OPERATORS = ("partial_dct", "partial_hadamard", "circulant", "srtt", "srht", "coordinates")
 _NORMALISED = ("amp", "cosamp", "iht")
 _RACE_YARDSTICKS = {"threshold": "ℓ1", "guide": "oracle"}
 
@@ -97,6 +99,8 @@ def corrections(experiment: "Experiment", choice: "EnsembleChoice") -> dict[str,
         )
     if reason := correction(experiment, "algorithm", experiment.params.get("algorithm")):
         found[reason] = 1
+    if _is_built_in(experiment, "separation") and _lost_features(experiment, choice):
+        found["an operator no longer loses features that are tiny beside the others"] = 1
     if experiment.catalog.ensembles.origin(choice.name):
         ensemble = experiment.catalog.ensembles.find(choice.name)
         nested = problem.rows in experiment.varying.keys() - experiment.apart(choice)
@@ -108,11 +112,22 @@ def corrections(experiment: "Experiment", choice: "EnsembleChoice") -> dict[str,
     return found
 
 
+def _is_built_in(experiment: "Experiment", problem: str) -> bool:
+    return experiment.problem_name == problem and not experiment.catalog.problems.origin(problem)
+
+
+def _lost_features(experiment: "Experiment", choice: "EnsembleChoice") -> bool:
+    """Whether the ensemble may be an operator, and some feature's range is near the rounding of another's."""
+    if not (choice.name in _OPERATORS or experiment.catalog.ensembles.origin(choice.name)):
+        return False
+    ranges = np.ptp(experiment.params["points"].matrix, axis=0)
+    return bool(((ranges > 0) & (ranges < DOUBTFUL * ranges.max())).any())
+
+
 def correction(experiment: "Experiment", name: str, value: object) -> str:
     """What has changed the meaning of the cells with this value of a parameter, if anything has."""
-    catalog = experiment.catalog
-    race = experiment.problem_name == "recovery" and not catalog.problems.origin("recovery")
-    if race and name == "algorithm" and value in _NORMALISED and not catalog.algorithms.origin(str(value)):
+    race = _is_built_in(experiment, "recovery") and name == "algorithm"
+    if race and value in _NORMALISED and not experiment.catalog.algorithms.origin(str(value)):
         return f"{value} now works on normalised columns, as omp does"
     return ""
 

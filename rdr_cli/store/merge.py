@@ -122,6 +122,8 @@ def merge_files(paths: Sequence[Path], out: Path) -> Result:
             ]:
                 raise InputError(f"{path} holds a different experiment from {first}: {'; '.join(changes)}")
             merged = union(merged, other)
+            if other.has_current_theory and not merged.has_current_theory and same_grid(other, merged):
+                merged.set_theory(other.curves)
             for key, value in _presentation(other, merged).items():
                 merged.config[key] = merged.config[key] or value
                 if value and value != merged.config[key]:

@@ -191,6 +191,11 @@ class Result:
     def curves(self) -> dict[Curve, Array]:
         return dict(zip((Curve(**entry) for entry in self.layout["curves"]), self.predictions, strict=True))
 
+    @property
+    def has_current_theory(self) -> bool:
+        """Whether this version of rdr computed the curves, for the whole grid."""
+        return self.layout["theory_by"] == __version__
+
     def set_theory(self, curves: Mapping[Curve, Array], by: str | None = __version__) -> None:
         """Replace the curves. `by` is the version of rdr that computed them; None if none has yet."""
         self.layout.update(curves=[asdict(curve) for curve in curves], theory_by=by)

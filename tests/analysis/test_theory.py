@@ -92,7 +92,7 @@ def test_a_law_is_exact_only_for_its_own_map_and_some_are_not_universal():
     assert lines[1].endswith("(exact)") and lines[2].endswith("(exact for Gaussian)")
     largest = run(config, problem="max_singular_value")
     assert largest.mean(None, "rademacher") == pytest.approx(3**0.5) and largest.theory()[0] > 2.5
-    assert np.isnan(largest.theory(None, "rademacher")).all()
+    assert largest.theory_kind(None, "rademacher").tolist() == ["bound"]  # √d, which holds for any map
 
 
 def test_an_export_says_where_its_theory_is_only_a_bound_or_a_guide():

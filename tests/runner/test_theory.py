@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import experiment, rdr, run
+from support import config_file, experiment, rdr, run
 
 import rdr_cli
 from rdr_cli.runner import theory
@@ -76,3 +76,26 @@ def test_a_search_starts_at_the_threshold_before_the_theory_is_known(config):
     expected = theory.expected_successes(found, {})
     assert 0 < expected.sum() < 20
     np.testing.assert_array_equal(expected, theory.expected_successes(found, describe(found).curves))
+
+
+def test_the_estimate_counts_the_theory_that_is_still_to_come(monkeypatch):
+    monkeypatch.setattr(theory, "theory_seconds", lambda experiment: 90.0)
+    assert "90 s of it for the theory" in rdr("run", config_file(), "--dry-run").stdout
+    rdr("run", "small.yaml", "-j", 1)
+    assert "theory" not in rdr("run", "small.yaml", "--dry-run", "--trials", 7).stdout
+
+
+def test_the_estimate_scales_a_sample_of_lines_to_the_grid(monkeypatch):
+    clock, found = [0.0], experiment(params={}, sweep={"ambient_dim": "8:17", "embedding_dim": "1:4"})
+    monkeypatch.setattr("time.perf_counter", lambda: clock[0])
+    monkeypatch.setattr(found.problem, "theory", lambda cell: clock.__setitem__(0, clock[0] + 0.25))
+    assert theory.theory_seconds(found) == 10 and clock[0] == 2
+
+
+def test_a_merge_takes_the_theory_from_the_shard_that_has_it(monkeypatch):
+    with monkeypatch.context() as stopped:
+        stopped.setattr(theory.TheoryWork, "step", lambda self: setattr(self, "done", self.total))
+        run(out="parts", name="r", shard="1/2")
+    run(out="parts", name="r", shard="2/2")
+    rdr("merge", *sorted(Path("parts").glob("*.npz")), "--out", "r.npz")
+    np.testing.assert_array_equal(rdr_cli.load("r.npz").theory(), run().theory())

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import rdr_cli
+from rdr_cli.core.errors import SolverError
 
 SCHATTEN, GROUP = "schatten1_descent_cone", "group_descent_cone"
 
@@ -53,6 +54,10 @@ def test_verdicts_agree_with_tilting_the_objective(case, caplog):
             objective = cp.Minimize(norm(x) + sign * cp.sum(cp.multiply(tilt, x)))
             cp.Problem(objective, [matrix @ cp.vec(x - signal, order="C") == 0]).solve(cp.CLARABEL)
             moves.append(np.abs(x.value - signal).max())
-        verdicts.append(rdr_cli.solve("embedding", matrix, set=name, signal=signal)["success"])
-        assert verdicts[-1] == (max(moves) < 0.01)
-    assert len(set(verdicts)) == 2 and "only by its curvature" in caplog.text
+        try:
+            verdicts.append(rdr_cli.solve("embedding", matrix, set=name, signal=signal)["success"])
+        except SolverError as refusal:  # about 1 in 100, where the norm rises as a fourth power
+            assert "too slight to decide" in str(refusal)
+        else:
+            assert verdicts[-1] == (max(moves) < 0.01)
+    assert len(verdicts) >= 28 and len(set(verdicts)) == 2 and "only by its curvature" in caplog.text

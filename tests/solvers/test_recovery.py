@@ -121,8 +121,11 @@ def test_any_scaling_of_rows_and_columns_gives_the_exact_verdict_or_none(solve):
             raise SolverError
         return verdict.success == exact.recovers(matrix, signs)
 
-    counts = {bits: scalings.tally(case, bits, 36) for bits in (2, 30)}
-    print(counts)
+    assert scalings.tally(case, 30, 36)["wrong"] == 0
+    # Only a tie, dependent rows or graded columns may leave it undecided, so here it must answer each time.
+    rng = np.random.default_rng(0)
+    for rows in [2, 3, 4, 5, 6, 7] * 6:
+        assert case(rng, rng.standard_normal((rows, 8)) * 2.0 ** rng.integers(-30, 31, (rows, 1)), "fast")
 
 
 def test_the_bound_on_the_least_eigenvalue_holds_and_is_of_use():
