@@ -67,7 +67,7 @@ def against_scikit_learn(columns: int, rows: int, sparsity: int, count: int) -> 
     return compare(
         f"D = {columns}, d = {rows}, s = {sparsity}",
         count,
-        lambda k: omp.run(matrices[k], images[k], sparsity)[0],
+        lambda k: omp(matrices[k], images[k], sparsity),
         lambda k: orthogonal_mp(matrices[k], images[k], n_nonzero_coefs=sparsity, precompute=False),
     )
 

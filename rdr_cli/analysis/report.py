@@ -156,9 +156,9 @@ def _failed(count: int) -> str:
 
 
 def _references(part: dict[str, Any]) -> list[str]:
-    """The theory and the yardstick. No law is exact for another map than its own."""
+    """The theory and the yardstick. A Gaussian map's theory is called that beside any other."""
     kind = part["theory_kind"]
-    kind = f"exact for {part['theory_of']}" if kind == "exact" and part["theory_of"] else kind
+    kind = f"{kind} for {part['theory_of']}" if part["theory_of"] else kind
     pairs = (part["theory"], kind), (part["yardstick"], part["yardstick_name"])
     return [f"{value:.4g} ({name})" if name else "–" for value, name in pairs]
 

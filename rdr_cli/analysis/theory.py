@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell
-from rdr_cli.core.records import Curve
+from rdr_cli.core.records import SUCCESS, Curve
 from rdr_cli.store.result import Result
-from rdr_cli.theory.universality import in_universality_class, is_gaussian
+from rdr_cli.theory.universality import in_universality_class, is_gaussian, shares_transition
 
 GAUSSIAN = "Gaussian"
 
@@ -79,7 +79,10 @@ def yardstick_name(result: Result, curve: Curve, ensemble: int | None) -> str:
     """Empty if the curve predicts the ensemble's cells. None stands for a Gaussian map."""
     if curve.yardstick or ensemble is None or not borrowed(result, curve, ensemble):
         return curve.yardstick
-    return "" if result.layout["universal"] and in_universality_class(*_law(result, ensemble)) else GAUSSIAN
+    (name, params), config = _law(result, ensemble), result.config
+    if curve.measure in (None, SUCCESS.name) and shares_transition(name, config["problem"], config["set"]):
+        return ""
+    return "" if result.layout["universal"] and in_universality_class(name, params) else GAUSSIAN
 
 
 def title(result: Result, curve: Curve, ensembles: Iterable[int]) -> str:

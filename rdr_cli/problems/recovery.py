@@ -1,6 +1,7 @@
 """A race of algorithms that estimate a sparse x from y = Πx/√d + noise."""
 
 import math
+import re
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -46,6 +47,7 @@ _SIZES: dict[str, Callable[[Array], Array]] = {
     "uniform": lambda uniform: uniform,
     "power_law": lambda uniform: 1 / (1 + uniform.argsort().argsort()),
 }
+_QUOTED = 100  # characters of an exception
 _EXACT = 1e-4  # the relative error that passes for none
 _SMALL = 2**18  # entries; up to here a product with the array is as cheap as any operator's
 
@@ -168,9 +170,12 @@ class Recovery(Problem):
                 raise
             lost = _scored(instance, np.full(len(instance.signal), np.nan), raised.seconds)
             evidence = {"exception": "".join(traceback.format_exception(raised.__cause__))}
+            text, *varying = re.split(
+                r"\d", str(raised.__cause__), maxsplit=1
+            )  # one caveat for all the trials
             caveat = (
-                f"{cell['algorithm']} raised {type(raised.__cause__).__name__}, which on_error counts as a "
-                "failure to recover. In case that is a bug, `rdr replay` gives the traceback."
+                f"{cell['algorithm']} raised {type(raised.__cause__).__name__}: {text[:_QUOTED]}{'…' * len(varying)}. "
+                "on_error counts that as a failure to recover; `rdr replay` gives the traceback."
             )
             return Answer(lost.values, evidence, (caveat,))
 

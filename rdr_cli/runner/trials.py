@@ -28,7 +28,11 @@ def reason(error: BaseException, plugins: Iterable[Plugin] = ()) -> str:
     if not isinstance(error, RdrError):
         blamed = (plugin.blame(error) for plugin in plugins)
         text = str(next(filter(None, blamed), f"{type(error).__name__}: {error}"))
-    return " ".join(_FOLDERS.sub("", text).split())[:_LONGEST_REASON]
+    return _without_folders(text)[:_LONGEST_REASON]
+
+
+def _without_folders(text: str) -> str:
+    return " ".join(_FOLDERS.sub("", text).split())
 
 
 class Work:
@@ -104,7 +108,7 @@ class Work:
             self._fail(np.array([point]), error)
             return None
         if answer.caveats:
-            self.caveats[point] = (*self.caveats.get(point, ()), *answer.caveats)
+            self.caveats[point] = (*self.caveats.get(point, ()), *map(_without_folders, answer.caveats))
         return answer
 
     def _search(self, points: Array, boundary: Boundary, trial: Trial) -> Iterator[None]:

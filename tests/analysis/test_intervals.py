@@ -90,9 +90,10 @@ def test_a_coarse_grid_widens_the_interval():
     assert (found["low"], found["high"]) == (4, 60)
 
 
-def test_a_curve_that_rises_and_falls_has_no_transition():
+def test_a_curve_that_rises_and_falls_gives_one_crossing_and_says_so():
     params = {"ambient_dim": 5, "sparsity": 1, "distortion": 0.2}
-    assert transitions(study("unknown_design_tester", params, 5, sweep={"norm": [0.3, 0.5, 1, 1.5]})) == []
+    (row,) = transitions(study("unknown_design_tester", params, 5, sweep={"norm": [0.3, 0.5, 1, 1.5]}))
+    assert "accepted falls again" in row["remark"] and row["transition"]["estimate"] in (0.75, 1.25)
 
 
 def test_flat_data_take_their_direction_from_theory():

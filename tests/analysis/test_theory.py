@@ -120,3 +120,12 @@ def test_a_plug_ins_theory_is_its_own_and_is_drawn_on_a_heat_map(binary):
         line.get_ydata() / line.get_xdata() for line in figure.axes[0].lines if line.get_color() == "black"
     ]
     assert slopes and all(np.ptp(slope) < 0.02 for slope in slopes)
+
+
+def test_haar_and_the_dct_keep_the_theory_that_is_known_to_hold_for_them():
+    def predicted(**config):
+        result = run(SMALL | config, problem="embedding", ensembles=["haar", "partial_dct", "coordinates"])
+        return [bool(np.isfinite(result.theory(None, ensemble)).all()) for ensemble in range(3)]
+
+    assert predicted(set="orthant") == [True, False, False]
+    assert predicted(set="l1_descent_cone", params={"ambient_dim": 8, "sparsity": 2}) == [True, True, False]

@@ -34,7 +34,7 @@ def test_a_bundled_config_a_folder_and_overrides():
     outcome = rdr("run", "fig1_2", "folder", "--trials", "2e0", "--seed", 5, "-j", 1)
     assert sorted(os.listdir("results")) == ["a.npz", "b.npz", "fig1_2.npz"]
     assert (load("results/a.npz").config["trials"], load("results/a.npz").config["seed"]) == (2, 5)
-    assert "32 (exact)" in outcome.stdout
+    assert "32 (exact for Gaussian)" in outcome.stdout
     assert rdr("run", "folder", "--trials", 3, "--seed", 5, "-j", 1, "-q").output == ""
 
 

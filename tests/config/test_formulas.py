@@ -175,7 +175,7 @@ def test_the_transitions_are_data():
         sweep=RATIOS["sweep"] | {"delta": [0.5, 0.75]},
     )
     rows = table("r.npz", "--transitions")
-    assert list(rows[0]) == ["ensemble", "delta", "along", "transition", "low", "high", "width", "theory"]
+    assert list(rows[0])[:8] == ["ensemble", "delta", "along", "transition", "low", "high", "width", "theory"]
     assert [(row["delta"], row["along"]) for row in rows] == [("0.5", "rho"), ("0.75", "rho")]
     for row, found in zip(rows, result.transitions(), strict=True):
         assert row == {name: str(value).replace("nan", "") for name, value in found.items()}

@@ -224,9 +224,9 @@ def test_low_rank_recovery_at_the_extremes_and_at_any_scale(rows, rank, success)
             assert subgradient[:rank] == pytest.approx(np.eye(3)[:rank], abs=1e-7)
 
 
-def test_uniqueness_by_curvature_alone_is_a_tie_for_the_low_rank_solver_and_refused_in_general():
+def test_uniqueness_by_curvature_alone_is_decided_by_the_low_rank_solver_and_refused_in_general():
     """Along the unmeasured entry, ‖[[1, t], [0, 0]]‖ = √(1 + t²) is least at 0 but has slope 0 there."""
     matrix = np.eye(4)[[0, 2, 3]]
-    assert not recovers_low_rank(matrix, np.eye(2), np.eye(2), 1).success
+    assert recovers_low_rank(matrix, np.eye(2), np.eye(2), 1).success
     with pytest.raises(SolverError, match="only the curvature"):
         Descent(schatten1(2), np.eye(4)[0]).verdict(matrix)
