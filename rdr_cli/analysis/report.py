@@ -15,7 +15,7 @@ from rdr_cli.analysis.recipe import replay_command
 from rdr_cli.analysis.rows import HIDDEN, OFF_THE_GRID, beside, numbers, transitions
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Claim
-from rdr_cli.store.legacy import failed_by_trial
+from rdr_cli.store.legacy import failed_by_trial, outdated
 from rdr_cli.store.result import Result
 
 _WHOLE, _SPREAD = 12, 3  # up to so many lines or cells are all shown; of more, so many for each name
@@ -25,7 +25,7 @@ _FAILURES_SHOWN = 5
 def notes(result: Result) -> list[str]:
     """What a reader must know about the result's numbers."""
     waiting = ["the theory is not computed yet; the run adds it."] * (result.layout["theory_by"] is None)
-    return result.caveat_notes() + waiting
+    return outdated(result) + result.caveat_notes() + waiting
 
 
 def check(result: Result) -> dict[str, Any]:

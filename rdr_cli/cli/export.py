@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from rdr_cli.cli.options import PATH, example, say, say_if_partial
+from rdr_cli.cli.options import PATH, example, say, say_reservations
 from rdr_cli.core.errors import InputError
 
 
@@ -16,14 +16,14 @@ from rdr_cli.core.errors import InputError
 def export(path: Path, per_trial: bool, transitions: bool) -> None:
     """Print a result as CSV, with 95% intervals and theory."""
     from rdr_cli.analysis import export as tables
-    from rdr_cli.analysis.report import failure_lines, notes
+    from rdr_cli.analysis.report import failure_lines
     from rdr_cli.store.file import load
 
     if per_trial and transitions:
         raise InputError("--per-trial and --transitions are different tables; choose one")
     result = load(path)
-    say_if_partial(path, result)
-    for line in failure_lines(result, path) + [f"Note: {text}" for text in notes(result)]:
+    say_reservations(path, result)
+    for line in failure_lines(result, path):
         say(line)
     table = tables.transitions if transitions else tables.summary
     for text in tables.per_trial_csv(result) if per_trial else table(result).csv():

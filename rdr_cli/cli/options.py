@@ -47,9 +47,14 @@ def print_json(data: Any) -> None:
     click.echo(json.dumps(data, indent=2, allow_nan=False))
 
 
-def say_if_partial(path: Path, result: "Result") -> None:
+def say_reservations(path: Path, result: "Result") -> None:
+    """Say if the result is partial, and give its notes."""
+    from rdr_cli.analysis.report import notes
+
     if not result.complete:
         say(f"{path}: {result.progress()}")
+    for text in notes(result):
+        say(f"Note: {path}: {text}")
 
 
 class Results:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rdr_cli.cli.options import PATH, Results, example, say, say_if_partial
+from rdr_cli.cli.options import PATH, Results, example, say, say_reservations
 from rdr_cli.core.errors import InputError, canonical, quoted, unknown
 
 _FORMATS = ("png", "pdf", "svg")
@@ -52,7 +52,7 @@ def plot(ctx: click.Context, paths: tuple[Path, ...], out: Path | None, **option
         if results.unreadable:
             ctx.exit(InputError.exit_code)
         for path, result in found.items():
-            say_if_partial(path, result)
+            say_reservations(path, result)
         stems = Counter(path.stem for path in found)
         named = {path.stem if stems[path.stem] == 1 else str(path): result for path, result in found.items()}
         folder = out or results.paths[0].parent / "figures"
@@ -61,7 +61,7 @@ def plot(ctx: click.Context, paths: tuple[Path, ...], out: Path | None, **option
     seen: Counter[str] = Counter()
     refused = False
     for path, result in results:
-        say_if_partial(path, result)
+        say_reservations(path, result)
         seen[path.stem] += 1
         # Results from different folders may share a stem, and must not share a figure.
         stem = f"{path.stem}-{seen[path.stem]}" if out and seen[path.stem] > 1 else path.stem

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rdr_cli.cli.options import PATH, Results, example, say_if_partial
+from rdr_cli.cli.options import PATH, Results, example, say_reservations
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.writing import write_files
 
@@ -25,7 +25,7 @@ def report(ctx: click.Context, paths: tuple[Path, ...], out: Path) -> None:
 
     sections = []
     for number, (path, result) in enumerate(results, start=1):
-        say_if_partial(path, result)
+        say_reservations(path, result)
         sections.append(section(number, path, result))
     if sections:
         text = page(sections, [each["error"] for each in results.unreadable])

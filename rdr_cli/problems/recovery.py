@@ -170,11 +170,10 @@ class Recovery(Problem):
                 raise
             lost = _scored(instance, np.full(len(instance.signal), np.nan), raised.seconds)
             evidence = {"exception": "".join(traceback.format_exception(raised.__cause__))}
-            text, *varying = re.split(
-                r"\d", str(raised.__cause__), maxsplit=1
-            )  # one caveat for all the trials
+            # Numbers are cut off, so that all the trials give one caveat.
+            text = re.sub(r"(?s)\d.*", "…", str(raised.__cause__))[:_QUOTED]
             caveat = (
-                f"{cell['algorithm']} raised {type(raised.__cause__).__name__}: {text[:_QUOTED]}{'…' * len(varying)}. "
+                f"{cell['algorithm']} raised {type(raised.__cause__).__name__}: {text}. "
                 "on_error counts that as a failure to recover; `rdr replay` gives the traceback."
             )
             return Answer(lost.values, evidence, (caveat,))

@@ -132,6 +132,20 @@ def correction(experiment: "Experiment", name: str, value: object) -> str:
     return ""
 
 
+def outdated(result: Result) -> list[str]:
+    """Notes on a race that was stored before its algorithms were corrected."""
+    meta, config = result.meta, result.config
+    if config["problem"] != "recovery" or {"problem sha256", "algorithm sha256"} & meta["identity"].keys():
+        return []
+    names = [
+        name for name in result.sweep.get("algorithm", ()) if name not in meta["code"].get("algorithm", ())
+    ]
+    if any(" revision " not in entry["key"] for entry in config["ensembles"]):
+        names.append(config["params"].get("algorithm"))
+    advice = "has been corrected since, and now normalises its columns. Run the config again."
+    return [f"{name} {advice}" for name in names if name in _NORMALISED]
+
+
 def failed_by_trial(result: Result) -> bool:
     """Whether only releases that gave up a whole trial, and did not record the cell, have worked on it."""
     releases = {versions["rdr"].rpartition(".")[0] for versions in result.meta["versions"]}

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from scipy.sparse.linalg import LinearOperator
 from solver_cases import answer
-from support import assert_mean, assert_same_trials, experiment, run, solve, study
+from support import assert_mean, assert_same_trials, experiment, rdr, run, solve, study
 
 import rdr_cli
 from rdr_cli import InputError, Parameter
@@ -273,7 +273,9 @@ def test_the_correction_shelves_the_trials_that_it_affects_and_says_why(swept, m
         before.setattr("rdr_cli.store.legacy._NORMALISED", ())
         before.setattr("rdr_cli.algorithms.base.Algorithm.run", lambda *_, **__: (np.zeros(24), 0))
         run(RACE, "out", name="r", **changes)
+    assert rdr("export", "out/r.npz").stderr.count("has been corrected since") == 1
     errors = run(RACE, "out", name="r", **changes).values("relative_error").reshape(3, -1)
+    assert not rdr("export", "out/r.npz").stderr
     assert (errors == 1).all(axis=0).tolist() == [False, True][: 1 + swept]
     assert "since amp now works on normalised columns" in caplog.text and "shelved" in caplog.text
 
