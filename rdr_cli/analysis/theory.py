@@ -63,7 +63,7 @@ def borrowed(result: Result, curve: Curve, ensemble: int) -> bool:
     """Whether the curve is one of Gaussian maps, and the ensemble is another."""
     if not result.layout["random"] or "problem sha256" in result.meta["identity"]:  # a plug-in's own theory
         return False
-    if curve.kind in ("bound", "scaling", "printed") and GAUSSIAN not in curve.label:
+    if not (curve.gaussian and predicts(curve)):
         return False
     return not is_gaussian(*_law(result, ensemble))
 

@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import scipy
 
 from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import ALPHA, Interval, Known, Means, student
@@ -176,7 +177,9 @@ class Lines:
         for curve, values in sorted(self.result.curves.items(), key=lambda item: item[0].measure is None):
             if curve.measure == self.measure or (curve.measure is None and quantity == "transition"):
                 levels = _LEVELS[quantity] if curve.measure else (0.0,)
-                kept = self._first_falls(values, _THEORY_TRIALS) if curve.measure else True
+                kept = self._first_falls(
+                    values if curve.measure else scipy.special.expit(values), _THEORY_TRIALS
+                )
                 span, (side,) = self._locate([self._curves(values, kept)], levels)
                 found[curve] = np.where(side == 0, span[0], np.nan)
         return {curve: points for curve, points in found.items() if np.isfinite(points).any()}

@@ -12,6 +12,7 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.limits import MATRIX_ENTRIES, check_matrix_size
 
+_BLOCK = 2**21  # entries of an operator that are formed at once
 _ADJOINT_ERROR = 1e-10  # in the dot-product test; single precision fails it, as it would every certificate
 
 
@@ -51,6 +52,18 @@ class LinearMap(ABC):
         """The entries, read-only; refused past the size limit."""
         return self._dense.entries
 
+    def columns(self, chosen: Array) -> Array:
+        """The entries of these columns."""
+        return np.column_stack([self.apply(np.eye(1, self.shape[1], index)[0]) for index in chosen])
+
+    def column_norms(self) -> Array:
+        """The columns' lengths. Unless the map knows better, they cost one product for each row."""
+        rows, step = self.shape[0], max(1, _BLOCK // max(self.shape))
+        blocks = (
+            self.adjoint(np.eye(rows, min(step, rows - first), -first)) for first in range(0, rows, step)
+        )
+        return np.sqrt(sum((block**2).sum(axis=1) for block in blocks))
+
     def first_entries(self, rows: int) -> Array:
         """Those of the first rows. If all fit, they are formed once and shared."""
         fits = self.shape[0] * self.shape[1] <= MATRIX_ENTRIES
@@ -80,6 +93,12 @@ class Dense(LinearMap):
     def adjoint(self, vectors: Array) -> Array:
         return self.entries.T @ vectors
 
+    def columns(self, chosen: Array) -> Array:
+        return self.entries[:, chosen]
+
+    def column_norms(self) -> Array:
+        return np.linalg.norm(self.entries, axis=0)
+
     def _first(self, rows: int) -> "Dense":
         return Dense(self.entries[:rows])
 
@@ -101,6 +120,9 @@ class Sparse(LinearMap):
 
     def adjoint(self, vectors: Array) -> Array:
         return self.entries.T @ vectors
+
+    def column_norms(self) -> Array:
+        return np.sqrt((self.entries**2).sum(axis=0))
 
     def _first(self, rows: int) -> "Sparse":
         return Sparse(self.entries[:rows])

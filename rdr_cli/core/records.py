@@ -46,6 +46,7 @@ class Curve:
     measure: str | None = None
     side: Literal["upper", "lower"] = "upper"  # of a bound
     yardstick: str = ""  # what it is about, such as "ℓ1", if that is not the cell that it stands beside
+    gaussian: bool = True  # whether it is derived for Gaussian maps; if not, its label says what it assumes
 
     @property
     def title(self) -> str:

@@ -90,19 +90,28 @@ def _share_limits(panels: Sequence[Axes]) -> None:
 def _thresholds(sheet: Sheet, axes: Axes, traces: Sequence[Trace], x: str) -> None:
     points = {
         trace: {
-            curve: np.array(_zero(trace.grid(x), margins[trace.index]))
+            curve: _zeros(trace.grid(x), margins[trace.index])
             for curve, margins in trace.result.curves.items()
             if curve.measure is None
         }
         for trace in traces
     }
-    for _, point, style in styled(sheet, points):
-        axes.axvline(float(point), zorder=1.8, **style)
+    for _, zeros, style in styled(sheet, points):
+        for point in zeros.tolist():
+            axes.axvline(point, zorder=1.8, **style)
+
+
+def _zeros(grid: Array, margin: Array) -> Array:
+    """Each place where the margin changes sign."""
+    grid, margin = grid[np.isfinite(margin)], margin[np.isfinite(margin)]
+    if (np.diff(margin) >= 0).all() or (np.diff(margin) <= 0).all():
+        return np.array([_zero(grid, margin)])
+    steps = np.flatnonzero(np.diff(margin > 0))
+    return grid[steps] - margin[steps] * np.diff(grid)[steps] / np.diff(margin)[steps]
 
 
 def _zero(grid: Array, margin: Array) -> float:
-    """Where the margin changes sign; NaN if that is nowhere near the grid."""
-    grid, margin = grid[np.isfinite(margin)], margin[np.isfinite(margin)]
+    """The same for a monotone margin; NaN if that is nowhere near the grid."""
     if len(grid) < 2:
         return np.nan
     order = 1 if margin[-1] >= margin[0] else -1

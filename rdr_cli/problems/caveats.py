@@ -9,7 +9,7 @@ from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.linear import column_norms, magnitude
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.seeds import stream
-from rdr_cli.core.tolerances import ROUND_OFF, ROUNDING, TIE
+from rdr_cli.core.tolerances import CLEARANCE, ROUND_OFF, ROUNDING, TIE
 from rdr_cli.problems.base import Problem
 from rdr_cli.problems.lengths import DIVISOR
 
@@ -17,7 +17,8 @@ _FAR = 2.0  # a mean square that is off by this factor, beyond what chance expla
 _CHANCE = 4.0  # over √n: three standard errors of the logarithm of a mean of n squared normals
 _PROBES = 4  # random vectors, whose images give an operator's mean square
 _FEWEST_COLUMNS = 8  # on fewer, rows of signs are often orthogonal by chance
-_LEAST_NOISE = 1e-18  # of the largest entry; rounding a unit number leaves more than this
+_SINGLE = 5e-7  # a few roundings in single precision, as ROUND_OFF is in double
+_COARSEST = 1e-4  # no entry above this share of the largest passes for one of them
 
 FAINT_LINES = (
     "some draws have a row or column at the level of rounding, which was taken as it is. "
@@ -60,7 +61,18 @@ def scale_caveat(problem: Problem, cell: Cell, size: MeanSquare, remedy: str) ->
 
 def rounding_level(linear: LinearMap) -> float:
     """The share of the largest entry that computing a transform's entries can leave in place of a zero."""
+    if isinstance(linear, Dense) and _is_single(linear.entries):
+        return min(_SINGLE * max(linear.shape), _COARSEST)
     return max(ROUNDING, ROUND_OFF * max(linear.shape))
+
+
+def _is_single(matrix: Array) -> bool:
+    """Whether the entries were rounded to single precision: all fit it, and not all would fit half of it."""
+    fractions = np.frexp(matrix)[0]
+    return bool(
+        (fractions.astype(np.float32) == fractions).all()
+        and (fractions.astype(np.float16) != fractions).any()
+    )
 
 
 def has_faint_lines(linear: LinearMap) -> bool:
@@ -83,10 +95,11 @@ def is_rounded_transform(matrix: Array, cleaned: Array) -> bool:
         magnitude(matrix - cleaned) / magnitude(cleaned),
     )
     sizes, lengths = np.abs(rows[rows != 0]), column_norms(rows.T)
-    if not _LEAST_NOISE <= noise <= ROUND_OFF * max(matrix.shape) or len(rows) > 2 * rows.shape[1]:
+    unit, error = (_SINGLE, _COARSEST) if _is_single(matrix) else (ROUND_OFF, TIE)
+    if not unit / CLEARANCE <= noise <= unit * max(matrix.shape) or len(rows) > 2 * rows.shape[1]:
         return False
-    if sizes.min() < TIE or lengths.min() < lengths.max() / 2 or rows.any(axis=0).sum() < _FEWEST_COLUMNS:
+    if sizes.min() < error or lengths.min() < lengths.max() / 2 or rows.any(axis=0).sum() < _FEWEST_COLUMNS:
         return False
     cosines = np.abs(rows @ rows.T) / np.outer(lengths, lengths)
-    parallel = np.abs(1 - cosines) <= TIE
-    return bool(sizes.min() >= 1 - TIE if parallel.all() else (parallel | (cosines <= TIE)).all())
+    parallel = np.abs(1 - cosines) <= error
+    return bool(sizes.min() >= 1 - error if parallel.all() else (parallel | (cosines <= error)).all())

@@ -7,11 +7,13 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.instance import Instance
+from rdr_cli.core.linear import magnitude, product
 from rdr_cli.core.parameters import count
 from rdr_cli.core.records import Answer, Curve, Theory
 from rdr_cli.core.trial import Symmetry, Trial
-from rdr_cli.norms.l1 import l1_transition
+from rdr_cli.norms.l1 import L1, l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.l1.decoding import ParityChecks, decodes, suits_parity_checks
 from rdr_cli.theory.l1_limit import psi_inverse
 
@@ -41,7 +43,8 @@ class Decoding(Problem):
     def measure(self, instance: Instance) -> Answer:
         work, error = instance.workspace, instance.signal
         if work.solver != "fast" or not work.nested or not suits_parity_checks(work.map.dense()):
-            return verdict_answer(decodes(instance.matrix, error, work.solver))
+            verdict = decodes(instance.matrix, error, work.solver)
+            return verdict_answer(_explained(verdict, instance.matrix, error) if work.read else verdict)
         checks = work.keep("checks", lambda: ParityChecks(work.map.dense()))
         return verdict_answer(checks.decodes(len(error), error))
 
@@ -66,3 +69,16 @@ class Decoding(Problem):
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         require_length(signal, shape[0], "row of the codebook")
         return {"errors": np.count_nonzero(signal)}
+
+
+def _explained(verdict: Verdict, codebook: Array, error: Array) -> Verdict:
+    """A change of message is made short enough to fit as well, and a tie is told."""
+    if verdict.null_vector is None:
+        return verdict
+    change = verdict.null_vector / magnitude(verdict.null_vector)
+    size, least = (
+        magnitude(product(codebook, change)),
+        np.abs(error[error != 0]).min(initial=magnitude(error)),
+    )
+    verdict = replace(verdict, null_vector=change * least / size)
+    return verdict.with_tie(lambda step: L1(error).slope(-codebook @ step) / size)

@@ -11,7 +11,7 @@ from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.parameters import AMBIENT_DIM, EMBEDDING_DIM, count
 from rdr_cli.core.records import Answer, Theory
 from rdr_cli.core.trial import Trial
-from rdr_cli.norms.l1 import l1_transition
+from rdr_cli.norms.l1 import L1, l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory, verdict_answer
 from rdr_cli.solvers.hulls.cone import Cone, embeds_cone, l1_descent_cone
 
@@ -48,7 +48,13 @@ class Demixing(Problem):
         product = Cone(
             _diagonal(first.generators, second.generators), _diagonal(first.lineality, second.lineality)
         )
-        return verdict_answer(embeds_cone(instance.matrix, product, instance.solver))
+        verdict = embeds_cone(instance.matrix, product, instance.solver)
+
+        def slope(step: Array) -> float:
+            parts = zip(np.split(instance.signal, 2), np.split(step, 2), strict=True)
+            return max(L1(signal).slope(part) for signal, part in parts)
+
+        return verdict_answer(verdict.with_tie(slope) if instance.workspace.read else verdict)
 
     def theory(self, cell: Cell) -> Theory:
         transition = l1_transition(cell["ambient_dim"], cell["sparsity_0"], cell["sparsity_1"])

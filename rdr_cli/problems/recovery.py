@@ -16,8 +16,8 @@ from rdr_cli.algorithms.l1 import l1
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError, SolverError
 from rdr_cli.core.instance import Instance
-from rdr_cli.core.linear import length
-from rdr_cli.core.maps import Dense, LinearMap, Sparse
+from rdr_cli.core.linear import column_norms, length
+from rdr_cli.core.maps import Dense, LinearMap
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import (
     AMBIENT_DIM,
@@ -28,15 +28,12 @@ from rdr_cli.core.parameters import (
     with_defaults,
 )
 from rdr_cli.core.records import SUCCESS, Answer, Curve, Measure, Theory
-from rdr_cli.core.tolerances import INTERIOR_POINT_GAP, ROUNDING
+from rdr_cli.core.tolerances import ROUNDING
 from rdr_cli.core.trial import Symmetry, Trial
-from rdr_cli.ensembles.transforms import Transform
-from rdr_cli.norms.l1 import L1, l1_transition
+from rdr_cli.norms.l1 import l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory
-from rdr_cli.solvers.certify import is_level
-from rdr_cli.solvers.columns import Matrix, norms
-from rdr_cli.solvers.l1.denoising import basic_minimiser
-from rdr_cli.solvers.recovery import RecoverySolver
+from rdr_cli.problems.scoring import ERROR, EXACT, SECONDS, TIES, scored, scored_l1
+from rdr_cli.solvers.columns import Matrix
 from rdr_cli.theory.state_evolution import amp_error, basis_pursuit_error
 
 # The sizes of the nonzeros, from as many uniform numbers.
@@ -48,20 +45,13 @@ _SIZES: dict[str, Callable[[Array], Array]] = {
     "power_law": lambda uniform: 1 / (1 + uniform.argsort().argsort()),
 }
 _QUOTED = 100  # characters of an exception
-_EXACT = 1e-4  # the relative error that passes for none
 _SMALL = 2**18  # entries; up to here a product with the array is as cheap as any operator's
 
 ALGORITHM = Parameter("algorithm", str, "Algorithm")
 ON_ERROR = Parameter(
     "on_error", str, "An exception counts as", default="unknown", choices=("unknown", "failure")
 )
-TIES = Parameter("l1_ties", str, "Ties of $\\ell_1$", default="failure", choices=("failure", "estimate"))
-ERROR, SECONDS = Measure("relative_error", "Relative error"), Measure("seconds", "Seconds")
 _THRESHOLD = Curve("threshold", "Noiseless $\\ell_1$ threshold", "limit", yardstick="ℓ1")
-_TIE = (
-    "l1 met ties, where the signal is one of several minimisers, and they count as failures. "
-    f"`{TIES.name}: estimate` scores one of the minimisers, as the other algorithms' estimates are scored."
-)
 _ORACLE = Curve("guide", "Least squares on the true support", "guide", ERROR.name, yardstick="oracle")
 
 
@@ -76,7 +66,7 @@ class Recovery(Problem):
         ALGORITHM,
         Parameter("coefficients", str, "Coefficients", default="signs", choices=tuple(_SIZES)),
         Parameter("noise", float, "Noise level σ", default=0.0, low=0, high=1e6),
-        Parameter("tolerance", float, "Largest relative error of a success", default=_EXACT, above=0),
+        Parameter("tolerance", float, "Largest relative error of a success", default=EXACT, above=0),
         Parameter("timed", bool, "Timed", default=False),
     )
     reports = (SUCCESS, ERROR, SECONDS)
@@ -159,16 +149,17 @@ class Recovery(Problem):
 
     def measure(self, instance: Instance) -> Answer:
         cell = instance.cell
-        if self.algorithms[cell["algorithm"]] is l1 and not cell["noise"]:
-            return self._certified(instance)
+        if self.algorithms[cell["algorithm"]] is l1:
+            break_ties = TIES in self.parameters and cell[TIES.name] == "estimate"
+            return scored_l1(instance, lambda: self._estimate(instance), break_ties)
         try:
-            return _scored(instance, *self._estimate(instance))
+            return scored(instance, *self._estimate(instance))
         except AlgorithmError as raised:
             # A refusal by rdr's own solvers, or a lack of memory, says nothing of the algorithm.
             counted = self.policies and cell[ON_ERROR.name] == "failure"
             if not counted or isinstance(raised.__cause__, SolverError | MemoryError):
                 raise
-            lost = _scored(instance, np.full(len(instance.signal), np.nan), raised.seconds)
+            lost = scored(instance, np.full(len(instance.signal), np.nan), raised.seconds)
             evidence = {"exception": "".join(traceback.format_exception(raised.__cause__))}
             # Numbers are cut off, so that all the trials give one caveat.
             text = re.sub(r"(?s)\d.*", "…", str(raised.__cause__))[:_QUOTED]
@@ -177,28 +168,6 @@ class Recovery(Problem):
                 "on_error counts that as a failure to recover; `rdr replay` gives the traceback."
             )
             return Answer(lost.values, evidence, (caveat,))
-
-    def _certified(self, instance: Instance) -> Answer:
-        """Noiseless ℓ1 minimisation, whose verdict has a proof."""
-        cell, signal, norm = instance.cell, instance.signal, L1(instance.signal)
-        verdict = RecoverySolver(instance.map, instance.solver).verdict(instance.map.shape[0], norm)
-        estimate, seconds = (
-            self._estimate(instance) if cell["timed"] or not verdict.success else (signal, 0.0)
-        )
-        found = _scored(instance, signal if verdict.success else estimate, seconds)
-        if verdict.null_vector is not None:
-            least = np.abs(estimate).sum() >= (1 - INTERIOR_POINT_GAP) * np.abs(signal).sum()
-            tie = least and is_level(norm, verdict.null_vector)
-            if tie and TIES in self.parameters and cell[TIES.name] == "estimate":
-                data = self.case(instance)
-                found = _scored(
-                    instance, basic_minimiser(data["matrix"], data["measurements"], instance.solver), seconds
-                )
-            else:  # without a certificate, an error that passes for none is a tie too
-                success = found.values[SUCCESS.name] and found.values[ERROR.name] > _EXACT
-                caveats = (_TIE,) if tie and not success else ()
-                found = Answer(found.values | {SUCCESS.name: success}, found.evidence, caveats)
-        return replace(found, evidence=found.evidence | verdict.evidence())
 
     def _estimate(self, instance: Instance) -> tuple[Array, float]:
         cell, name = instance.cell, instance.cell["algorithm"]
@@ -222,7 +191,7 @@ class Recovery(Problem):
         algorithm, noise = self.algorithms[cell["algorithm"]], cell["noise"]
         transition = l1_transition(dimension, sparsity)
         curves = {_THRESHOLD: rows - transition.centre}
-        if algorithm is l1 and not noise and cell["tolerance"] <= _EXACT:
+        if algorithm is l1 and not noise and cell["tolerance"] <= EXACT:
             probability, value = next(iter(transition_theory(transition, rows).items()))
             return {replace(probability, label=f"$\\ell_1$, {probability.label}"): value} | curves
         if noise > ROUNDING:
@@ -242,27 +211,12 @@ class Recovery(Problem):
         return {"sparsity": np.count_nonzero(signal)}
 
 
-def _scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
-    cell, signal = instance.cell, instance.signal
-    with np.errstate(all="ignore"):
-        error = length(estimate - signal) / length(signal)
-    success = error <= cell["tolerance"]
-    if not math.isfinite(error):  # no estimate is as good as zero
-        estimate, error = np.zeros(len(signal)), 1.0
-    timing = {SECONDS.name: seconds} if cell["timed"] else {}
-    return Answer({SUCCESS.name: success, ERROR.name: error} | timing, {"estimate": estimate})
-
-
 def _column_norms(instance: Instance, matrix: Matrix) -> Array:
-    """Those of the matrix that the algorithm gets. A user's operator pays for them once, with d products."""
-    linear, root = instance.map, math.sqrt(matrix.shape[0])
+    """Those of the matrix that the algorithm gets. An operator's are found once for its cells."""
     if isinstance(matrix, np.ndarray):
-        return norms(matrix)
-    if isinstance(linear, Transform):
-        return linear.column_norms() / root
-    if isinstance(linear, Dense | Sparse):
-        return np.sqrt((linear.entries**2).sum(axis=0)) / root
-    return instance.workspace.keep(("column norms", matrix.shape[0]), lambda: norms(matrix)).copy()
+        return column_norms(matrix)
+    rows = matrix.shape[0]
+    return instance.workspace.keep(("column norms", rows), instance.map.column_norms) / math.sqrt(rows)
 
 
 def _scaled(linear: LinearMap, operator: bool | None) -> Matrix:

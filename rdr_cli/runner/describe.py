@@ -29,7 +29,9 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
     unset = [
         p.name
         for p in problem.parameters
-        if p.name in problem.policies and experiment.params.get(p.name) == p.default
+        if p.name in (*problem.policies, *problem.owners)
+        and p.default is not None
+        and experiment.params.get(p.name) == p.default
     ]
     meta = {
         "format_version": FORMAT_VERSION,

@@ -20,6 +20,7 @@ from rdr_cli.store.result import DONE, FAILED, PENDING
 
 _FOLDERS = re.compile(r"(?<![\w.])(?:~|[A-Za-z]:)?(?:[/\\][^/\\\s'\"]+)+[/\\]")
 _LONGEST_REASON = 300
+_SCALE_EVERY = 20  # trials; a look at each would, in a long run, find one that is off by chance
 
 
 def reason(error: BaseException, plugins: Iterable[Plugin] = ()) -> str:
@@ -80,7 +81,7 @@ class Work:
             yield from self._visit(line, trial)
 
     def _inspect(self, route: Route, trial: Trial) -> None:
-        """Note what is amiss with a matrix of the user's own making. Its scale shows in the first trial."""
+        """Note what is amiss with a matrix of the user's own making."""
         experiment, (position, index) = self.job.experiment, self.task.unit
         choice, linear = experiment.ensembles[position], trial.workspace.map
         unscaled = choice.params.get("scaled") is False
@@ -88,7 +89,7 @@ class Work:
         if not (plugin or unscaled or choice.name == rows_of.name):
             return
         faint = (FAINT_LINES,) if has_faint_lines(linear) else ()
-        size = mean_square(linear) if index == 0 and (plugin or unscaled) else None
+        size = mean_square(linear) if index % _SCALE_EVERY == 0 and (plugin or unscaled) else None
         remedy = "Divide them by their root mean square" if plugin else "Give the ensemble `scaled: true`"
         for point in route.points.tolist() if faint or size else ():
             scale = size and scale_caveat(experiment.problem, self.job.question(point)[0], size, remedy)

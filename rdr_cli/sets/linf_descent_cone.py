@@ -42,9 +42,10 @@ class LinfDescentCone(ConeSet):
     def embeds(self, instance: Instance) -> Verdict:
         signs = _saturation(instance.signal)
         axes = np.eye(len(signs))
-        return embeds_cone(
-            instance.matrix, Cone(-(axes * signs)[:, signs != 0], axes[:, signs == 0]), instance.solver
-        )
+        cone = Cone(-(axes * signs)[:, signs != 0], axes[:, signs == 0])
+        verdict = embeds_cone(instance.matrix, cone, instance.solver)
+        read = instance.workspace.read and signs.any()
+        return verdict.with_tie(lambda step: (signs * step)[signs != 0].max()) if read else verdict
 
     def projection(self, vector: Array, cell: Cell) -> float:
         saturated, free = np.split(vector, [cell["saturated"]])

@@ -1,17 +1,13 @@
 """A norm's descent cone at a signal. Embedding it is recovering the signal, which needs only products."""
 
 from abc import abstractmethod
-from dataclasses import replace
 
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.instance import Instance
 from rdr_cli.norms.base import Norm
 from rdr_cli.sets.abilities import ConeSet
 from rdr_cli.solvers.answers import Verdict
-from rdr_cli.solvers.certify import is_level
 from rdr_cli.solvers.recovery import RecoverySolver
-
-_TIE = "the norm neither rises nor falls along the null vector. Such a tie counts as a failure."
 
 
 class NormCone(ConeSet):
@@ -32,12 +28,7 @@ class NormCone(ConeSet):
         solver = work.keep("recovery", lambda: RecoverySolver(work.map, work.solver))
         norm = self.norm(instance.signal, instance.cell)
         verdict = solver.verdict(instance.map.shape[0], norm, evidence=not work.nested)
-        step = verdict.null_vector
-        return (
-            replace(verdict, caveat=_TIE)
-            if work.read and step is not None and is_level(norm, step)
-            else verdict
-        )
+        return verdict.with_tie(norm.slope) if work.read else verdict
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return self.typical_norm(cell).projection(vector)

@@ -66,5 +66,5 @@ class Simplex(Polytope):
         rows = cell["embedding_dim"]
         return {
             Curve("exact", "Gaussian mean", "exact", measure): largest_column_norm(rows, cell["ambient_dim"]),
-            Curve("bound", "$\\sqrt{d}$", "bound", measure, side="lower"): math.sqrt(rows),
+            Curve("bound", "$\\sqrt{d}$", "bound", measure, side="lower", gaussian=False): math.sqrt(rows),
         }

@@ -8,6 +8,7 @@ from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.parameters import ParameterError, count
 from rdr_cli.core.trial import Trial
+from rdr_cli.norms.l1 import L1
 from rdr_cli.sets.abilities import ConeSet
 from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.l1.total_variation import project_on_steps, recovers_steps
@@ -34,7 +35,11 @@ class TotalVariationDescentCone(ConeSet):
         return np.arange(cell["ambient_dim"]) * (cell["jumps"] + 1) // cell["ambient_dim"] % 2.0
 
     def embeds(self, instance: Instance) -> Verdict:
-        return recovers_steps(instance.matrix, np.sign(np.diff(instance.signal)), instance.solver)
+        norm = L1(np.diff(instance.signal))
+        verdict = recovers_steps(instance.matrix, norm.signs, instance.solver)
+        return (
+            verdict.with_tie(lambda step: norm.slope(np.diff(step))) if instance.workspace.read else verdict
+        )
 
     def projection(self, vector: Array, cell: Cell) -> float:
         return project_on_steps(vector, np.diff(self.signal(cell)))[0]

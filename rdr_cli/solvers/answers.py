@@ -1,11 +1,16 @@
 """What solvers return, and what they carry from one problem to the next."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from rdr_cli.core.arrays import Array
+from rdr_cli.core.tolerances import INTERIOR_POINT_GAP
 
 TOO_SMALL = "the minimum is positive, but too small beside the entries to compute"
+_TIE = "the objective neither rises nor falls along the null vector. Such a tie counts as a failure."
 
 
 @dataclass(frozen=True)
@@ -16,6 +21,13 @@ class Verdict:
     certificate: Array | None = None
     null_vector: Array | None = None
     caveat: str = ""  # if it rests on a tie or on curvature
+
+    def with_tie(self, slope: Callable[[Array], float]) -> "Verdict":
+        """With a caveat, if the objective, which has this slope, is level along the null vector."""
+        step = self.null_vector
+        if step is None or abs(slope(step)) > INTERIOR_POINT_GAP * np.abs(step).sum():
+            return self
+        return replace(self, caveat=_TIE)
 
     def evidence(self) -> dict[str, Any]:
         found = {"certificate": self.certificate, "null_vector": self.null_vector}

@@ -8,12 +8,11 @@ import scipy
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.linear import column_norms, nonzero, plainly_independent
+from rdr_cli.core.maps import as_map
 from rdr_cli.core.tolerances import RANK
 
 Matrix = Any
 """An array or a LinearOperator, which SciPy does not type. Both have `shape`, `T` and `@`."""
-
-_BLOCK = 2**21  # entries of an operator that are formed at once
 
 
 def column(matrix: Matrix, index: int) -> Array:
@@ -30,12 +29,8 @@ def entries(matrix: Matrix) -> Array:
 
 
 def norms(matrix: Matrix) -> Array:
-    """The columns' lengths. For an operator they cost one product for each row."""
-    if isinstance(matrix, np.ndarray):
-        return column_norms(matrix)
-    rows, step = matrix.shape[0], max(1, _BLOCK // max(matrix.shape))
-    blocks = (matrix.T @ np.eye(rows, min(step, rows - first), -first) for first in range(0, rows, step))
-    return np.sqrt(sum(column_norms(block.T) ** 2 for block in blocks))
+    """The columns' lengths."""
+    return column_norms(matrix) if isinstance(matrix, np.ndarray) else as_map(matrix).column_norms()
 
 
 def least_squares(matrix: Matrix, support: Array, target: Array) -> Array:

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _NOT_UNIVERSAL = (
     *("max_singular_value", "gaussian_width", "deviation", "deviation_tail"),
     *("erased_norm", "erasure_tolerance", "robust_jl", "strong_rip"),
+    *("erased_condition", "rip_constant", "jl_distortion"),
 )
+_NOT_GAUSSIAN = ("$\\sqrt{d}$", "The diameter", "$2\\exp(", "Lu's level", "An input", "The tester")  # labels
 _OPERATORS = ("partial_dct", "partial_hadamard", "circulant", "srtt", "srht", "coordinates")
 _NORMALISED = ("amp", "cosamp", "iht")
 _RACE_YARDSTICKS = {"threshold": "ℓ1", "guide": "oracle"}
@@ -51,6 +53,7 @@ def _name_yardsticks(meta: dict[str, Any]) -> None:
     for curve in layout["curves"]:
         named = problem == "recovery" and "problem sha256" not in meta["identity"]
         curve["yardstick"] = _RACE_YARDSTICKS.get(curve["name"], "") if named else ""
+        curve["gaussian"] = not curve["label"].startswith(_NOT_GAUSSIAN)
         if curve["yardstick"] == "ℓ1":
             curve["label"] = f"Noiseless {curve['label']}"
 
@@ -142,7 +145,7 @@ def outdated(result: Result) -> list[str]:
     ]
     if any(" revision " not in entry["key"] for entry in config["ensembles"]):
         names.append(config["params"].get("algorithm"))
-    advice = "has been corrected since, and now normalises its columns. Run the config again."
+    advice = "has been corrected since it ran, and now normalises its columns. Run the config again."
     return [f"{name} {advice}" for name in names if name in _NORMALISED]
 
 

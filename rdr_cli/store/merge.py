@@ -8,7 +8,7 @@ from typing import Any
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.notes import note
 from rdr_cli.store.file import load, save
-from rdr_cli.store.legacy import reconcile
+from rdr_cli.store.legacy import outdated, reconcile
 from rdr_cli.store.lock import locked
 from rdr_cli.store.result import Result
 from rdr_cli.store.shelf import Overlap, changed_code, same_grid
@@ -120,7 +120,13 @@ def merge_files(paths: Sequence[Path], out: Path) -> Result:
             if changes := differences(other, merged) or [
                 f"the code of {name} differs" for name in changed_code(other, merged)
             ]:
-                raise InputError(f"{path} holds a different experiment from {first}: {'; '.join(changes)}")
+                why = "".join(
+                    f". In one of them, {text.rstrip('.')}"
+                    for text in [*outdated(other), *outdated(merged)][:1]
+                )
+                raise InputError(
+                    f"{path} holds a different experiment from {first}: {'; '.join(changes)}{why}"
+                )
             merged = union(merged, other)
             if other.has_current_theory and not merged.has_current_theory and same_grid(other, merged):
                 merged.set_theory(other.curves)

@@ -151,7 +151,7 @@ def test_an_iteration_settles_diverges_or_meets_its_cap():
 
 
 def test_columns_of_an_operator(monkeypatch):
-    monkeypatch.setattr("rdr_cli.solvers.columns._BLOCK", 50)
+    monkeypatch.setattr("rdr_cli.core.maps._BLOCK", 50)
     matrix, _, target = instance(0, 7, 20, 3)
     matrix[:, 1] = matrix[:, 0]
     for given in (matrix, aslinearoperator(matrix)):

@@ -129,3 +129,23 @@ def test_haar_and_the_dct_keep_the_theory_that_is_known_to_hold_for_them():
 
     assert predicted(set="orthant") == [True, False, False]
     assert predicted(set="l1_descent_cone", params={"ambient_dim": 8, "sparsity": 2}) == [True, True, False]
+
+
+def test_a_gaussian_bound_is_named_too():
+    config = {"problem": "lasso", "params": {"predictors": 12, "sparsity": 1, "samples": 10}, "trials": 2}
+    claims = [{"kind": "bound", "measure": "msep"}]
+    result = run(config, ensembles=["rademacher", "countsketch"], claims=claims)
+    subjects = [finding["subject"] for finding in check(result)["claims"][0]["findings"]]
+    assert subjects == ["rademacher − bound", "countsketch − Gaussian bound"]
+    assert np.isnan(result.theory("msep", "countsketch"))
+
+
+def test_a_threshold_that_turns_back_is_not_sorted():
+    """With s = d²/64, d − 64ψ(s/64) changes sign near 19, and comes back to 0 at d = 64."""
+    params = {"ambient_dim": 64, "algorithm": "omp", "sparsity": "embedding_dim**2 / 64"}
+    config = {"problem": "recovery", "ensembles": "gaussian", "params": params, "trials": 2}
+    result = Result.of(describe(experiment(config, sweep={"embedding_dim": list(range(10, 65, 2))})))
+    result.arrays["success"][:] = np.arange(10, 65, 2) < 15
+    assert result.transitions()[0]["yardstick"] == pytest.approx(19, abs=1.5)
+    drawn = [line.get_xdata()[0] for line in result.plot().axes[0].lines if len(line.get_xdata()) == 2]
+    assert drawn and all(abs(d - 64 * psi(d * d / 64**2)) < 1 for d in drawn)

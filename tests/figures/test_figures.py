@@ -115,7 +115,7 @@ def test_bounds_and_partial_results_say_so():
     figure = laid_out(
         run(SMALL | {"set": None}, problem="rip_constant", params=params, sweep=sweep, shard="1/2")
     )
-    assert any("lower bound" in text.get_text() for text in figure.legends[0].texts)
+    assert any("lower bound" in text.get_text().replace("\n", " ") for text in figure.legends[0].texts)
     assert "Partial: 6 of 12" in figure.texts[-1].get_text()
 
 

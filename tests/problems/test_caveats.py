@@ -171,3 +171,57 @@ def test_the_correction_of_separation_shelves_only_operators_on_graded_features(
         run(config, "out", name=name)
     (record,) = caplog.records
     assert "graded: coordinates is computed anew, since an operator no longer loses" in record.getMessage()
+
+
+@pytest.mark.parametrize(
+    ("problem", "set_name", "tie", "descent", "signal"),
+    [
+        ("decoding", None, [[1], [1]], [[2], [1]], [1, 0]),
+        ("embedding", "linf_descent_cone", [[1, 0]], [[1, -1]], [1, 1]),
+        (
+            "embedding",
+            "total_variation_descent_cone",
+            [[1, 0, 0], [0, 0, 1]],
+            [[1, 1, 1], [1, 0, 0]],
+            [0, 0, 1],
+        ),
+        (
+            "demixing",
+            None,
+            [[1, 0, 0, 0], [0, 1, 0, 0]],
+            [[1, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]],
+            [1, 0, 1, 0],
+        ),
+    ],
+)
+def test_every_built_in_norm_tells_of_a_tie(problem, set_name, tie, descent, signal, caplog):
+    assert not rdr_cli.solve(problem, tie, set=set_name, signal=signal)["success"]
+    assert "Such a tie" in caplog.text
+    caplog.clear()
+    assert not rdr_cli.solve(problem, descent, set=set_name, signal=signal)["success"] and not caplog.text
+
+
+def test_the_change_of_message_fits_as_well():
+    rng = np.random.default_rng(0)
+    for _ in range(5):
+        codebook, error = rng.standard_normal((12, 6)), np.append(rng.standard_normal(6), np.zeros(6))
+        change = rdr_cli.solve("decoding", codebook, signal=error)["null_vector"]
+        assert np.abs(error - codebook @ change).sum() < np.abs(error).sum()
+
+
+def test_ties_under_noise_are_told_and_scored_too(caplog):
+    params = TIES["params"] | {"noise": 1e-3, "tolerance": 0.1, "algorithm": "l1"}
+    twins = scipy.stats.binom(23, 1 / 12)
+    for ties, chance in (("failure", twins.pmf(0)), ("estimate", twins.expect(lambda k: 1 / (1 + k)))):
+        caplog.clear()
+        result = run(TIES, params=params | {"l1_ties": ties}, sweep={})
+        assert scipy.stats.binomtest(int(result.values(None, 0).sum()), 150, chance).pvalue > 1e-4
+        assert ("countsketch: l1 met ties" in caplog.text) == (
+            ties == "failure"
+        ) and "gaussian" not in caplog.text
+
+
+def test_rounding_in_single_precision_is_seen_too(caplog):
+    angles = np.float32(np.pi) * np.arange(8, dtype=np.float32)
+    assert not recovers(np.array([np.cos(angles), -np.sin(angles)]), -np.eye(8)[7])
+    assert "They are taken as zeros" in caplog.text

@@ -18,7 +18,13 @@ from rdr_cli.core.maps import as_map
 from rdr_cli.problems.recovery import Recovery
 
 PARAMS = {"ambient_dim": 24, "embedding_dim": 12, "sparsity": 3}
-CELL = PARAMS | {"coefficients": "signs", "noise": 0.0, "tolerance": 1e-4, "timed": False}
+CELL = PARAMS | {
+    "coefficients": "signs",
+    "noise": 0.0,
+    "tolerance": 1e-4,
+    "timed": False,
+    "l1_ties": "failure",
+}
 RACE = {"problem": "recovery", "ensembles": "gaussian", "params": PARAMS, "trials": 3}
 HEADER = "import numpy as np\nfrom rdr_cli import Parameter, algorithm\n"
 
@@ -282,7 +288,7 @@ def test_the_correction_shelves_the_trials_that_it_affects_and_says_why(swept, m
 
 def test_a_fast_transform_gives_its_column_norms_without_a_product(monkeypatch):
     monkeypatch.setattr("rdr_cli.problems.recovery._SMALL", 0)
-    monkeypatch.setattr("rdr_cli.problems.recovery.norms", None)
+    monkeypatch.setattr("rdr_cli.core.maps.LinearMap.column_norms", None)
     seen = []
 
     def record(matrix, measurements, sparsity, column_norms):

@@ -117,7 +117,7 @@ class DeviationTail(SetProblem[Deviates]):
 
     def theory(self, cell: Cell) -> Theory:
         bound = {
-            Curve("bound", "$2\\exp(-t^2)$", "bound", "exceeds"): min(
+            Curve("bound", "$2\\exp(-t^2)$", "bound", "exceeds", gaussian=False): min(
                 2 * math.exp(-(cell["excess"] ** 2)), 1.0
             )
         }
@@ -134,7 +134,7 @@ class JlDistortion(SetProblem[Distinct]):
     name = "jl_distortion"
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM, DIVISOR)
     reports = (Measure("distortion", "Largest distortion of a distance"),)
-    scale_free = False
+    universal = scale_free = False
 
     def check(self, cell: Cell) -> None:
         super().check(cell)

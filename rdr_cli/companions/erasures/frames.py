@@ -25,7 +25,7 @@ class ErasedCondition(Problem):
     name = "erased_condition"
     own_parameters = (ROWS, AMBIENT_DIM, ERASURE_RATIO, _NU)
     reports = (Measure("condition_number", "Worst condition number"), _SINGULAR)
-    rows, tall = "rows", True
+    rows, tall, universal = "rows", True, False
     main_axes = ("erasure_ratio",)
 
     def _erased(self, cell: Cell) -> int:

@@ -63,7 +63,14 @@ class _Erased(Problem):
         )
         label = f"Lu's level{' for signs' * (cell['levels'] == 'signs')}, at {1 - theory.FAILURE:.0%}"
         return {
-            Curve("bound", label, "bound", m.name, "lower" if m.name.startswith("min") else "upper"): level
+            Curve(
+                "bound",
+                label,
+                "bound",
+                m.name,
+                "lower" if m.name.startswith("min") else "upper",
+                gaussian=False,
+            ): level
             for m, level in zip(_EXTREMES, levels, strict=True)
         }
 

@@ -30,7 +30,7 @@ class RipConstant(Problem):
     name = "rip_constant"
     own_parameters = (AMBIENT_DIM, EMBEDDING_DIM, SPARSITY, DIVISOR)
     reports = (Measure("rip_constant", "Restricted isometry constant"),)
-    scale_free = False
+    universal = scale_free = False
 
     def _exact(self, cell: Cell) -> bool:
         return enumerable(count_subsets(cell["ambient_dim"], cell["sparsity"]), cell["sparsity"])
@@ -143,7 +143,7 @@ class ApproximateReconstruction(KernelDiameter):
 
     def theory(self, cell: Cell) -> Theory:
         law = Curve("scaling", "$\\|t\\|_{p,\\infty}(\\ln(eD/d)/d)^{1/p - 1/2}$", "scaling", _ERROR.name)
-        bound = Curve("bound", "The diameter", "bound", _SHARE.name)
+        bound = Curve("bound", "The diameter", "bound", _SHARE.name, gaussian=False)
         largest = 1 / np.sum(np.arange(1.0, cell["ambient_dim"] + 1) ** (-1 / cell["weak_norm"]))
         return {law: largest * _order(cell, cell["weak_norm"]), bound: 1.0} | super().theory(cell)
 

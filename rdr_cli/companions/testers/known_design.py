@@ -119,7 +119,9 @@ class KnownDesignTester(Tester):
         if key not in known:
             known[key] = self._statistical_dimension(cell)
         if known[key] is None:
-            return {Curve("exact", "An input that always passes", "exact", ACCEPTED.name): 1.0}
+            return {
+                Curve("exact", "An input that always passes", "exact", ACCEPTED.name, gaussian=False): 1.0
+            }
         return {Curve("threshold", "Statistical dimension", "estimate"): known[key] - cell["sketch_size"]}
 
     def _statistical_dimension(self, cell: Cell) -> float | None:

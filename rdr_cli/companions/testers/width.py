@@ -58,7 +58,7 @@ class _WidthTester(Tester):
         return float(np.median((data @ queries[: cell["sketch_size"]].T).max(axis=0)))
 
     def theory(self, cell: Cell) -> Theory:
-        threshold = Curve("guide", "The tester's threshold", "guide", _WIDTH.name)
+        threshold = Curve("guide", "The tester's threshold", "guide", _WIDTH.name, gaussian=False)
         return self.inputs.width_theory(cell, _WIDTH.name, absolute=False) | {threshold: cell["threshold"]}
 
     def read_matrix(self, shape: Size) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from rdr_cli.solvers.l1.basis_pursuit import least_l1
 from rdr_cli.solvers.ladder import first_certified
 
 _STEPS_PER_ROW = 20  # a path has under two corners a row in practice, but ties can make it cycle
-_ITERATE_FROM = 512  # rows and columns; about where products alone overtake the path
+ITERATE_FROM = 512  # rows and columns; about where products alone overtake the path
 _ITERATIONS, _CHECKED_EVERY = 50_000, 25  # a few hundred suffice with noise, and some thousands without
 _POWER_STEPS, _STEP_SHARE = 30, 0.95  # the power method comes this near ‖A‖, which bounds the step
 
@@ -64,7 +64,7 @@ def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = 
         return least_l1(design, np.linalg.lstsq(design, target)[0], solver).point
 
     plain = backends.as_conic_program(by_cvxpy) if radius else [exact_fit]
-    fast = [by_products, by_homotopy] if min(matrix.shape) >= _ITERATE_FROM else [by_homotopy]
+    fast = [by_products, by_homotopy] if min(matrix.shape) >= ITERATE_FROM else [by_homotopy]
     return scale * first_certified("basis pursuit", solver, fast, plain)
 
 

@@ -34,7 +34,7 @@ def test_the_path_alone_finds_the_minimiser(monkeypatch):
 def test_products_alone_reach_the_paths_answer(monkeypatch):
     problems = list(draws(12, signs=False))
     expected = [least_l1_within(*problem) for problem in problems]
-    monkeypatch.setattr(denoising, "_ITERATE_FROM", 0)
+    monkeypatch.setattr(denoising, "ITERATE_FROM", 0)
     monkeypatch.setattr(denoising, "_follow_path", None)
     for (matrix, target, radius), fit in zip(problems, expected, strict=True):
         np.testing.assert_allclose(1e4 * least_l1_within(1e4 * matrix, target, radius), fit, atol=1e-3)
