@@ -111,6 +111,7 @@ def _draw_lines(
     sheet: Sheet, axes: Axes, trace: Trace, measure: Measure, means: Array, x: str, y: str
 ) -> None:
     """The measured contours, and over them the theory: thin and broken, so that they show through."""
+    thresholds = {curve: values for curve, values in trace.result.curves.items() if curve.measure is None}
 
     def contour(values: Array, level: float, keys: dict[str, Line2D], label: str, **style: Any) -> None:
         if (values < level).any() and (values > level).any():
@@ -119,6 +120,10 @@ def _draw_lines(
                 if level and measure.binary:  # only a probability levels off
                     points = _resolved(points, values, trace.grid(x), trace.grid(y))
                 axes.plot(*points.T, scalex=False, scaley=False, **style)
+            if not (measure.binary or thresholds) and len(longest := max(found.allsegs[0], key=len)):
+                box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0, "alpha": 0.8}
+                words = {"color": style["color"], "fontsize": "x-small", "ha": "center", "va": "center"}
+                axes.annotate(f"{level:g}", tuple(longest[len(longest) // 2]), bbox=box, **words)
             found.remove()
             keys[label] = Line2D([], [], **style)
 
@@ -133,7 +138,6 @@ def _draw_lines(
     if not sheet.with_theory:
         return
     thin: dict[str, Any] = {"color": "black", "linewidth": stroke(0.5)}
-    thresholds = {curve: values for curve, values in trace.result.curves.items() if curve.measure is None}
     predicted = theory.best(theory.curves_of(trace.result, measure.name), trace.result.shape)
     for curve in predicted.curves[:1]:
         plane, title = _plane(trace, trace.result.curves[curve], x, y), curve_title(sheet, curve)
@@ -144,12 +148,9 @@ def _draw_lines(
         elif not thresholds and np.isfinite(means).any():
             low, high = np.nanmin(means), np.nanmax(means)
             heights = [h for h in MaxNLocator(_CONTOURS + 1).tick_values(low, high) if low < h < high]
-            named = ", ".join(f"{height:g}" for height in heights)
             for height in heights:
-                contour(
-                    means, height, sheet.keys, f"Measured, at {named}", color=_HALF, linewidth=stroke(1.2)
-                )
-                contour(plane, height, sheet.theory_keys, f"{title}, at {named}", **dashed)
+                contour(means, height, sheet.keys, "Measured", color=_HALF, linewidth=stroke(1.2))
+                contour(plane, height, sheet.theory_keys, title, **dashed)
     for curve, values in thresholds.items():
         plane, title = _plane(trace, values, x, y), curve_title(sheet, curve)
         contour(plane, 0.0, sheet.theory_keys, title, linestyle="-", **thin)
