@@ -303,3 +303,26 @@ def level(matrix, rng): return {use}
     assert_same_trials(old, run(config, "results", name="a", plugins=plugins))
     before, sys.modules["installed"].SIZE = digest(*plugins), 3
     assert digest(*plugins) == before
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "class Weight:\n    @functools.lru_cache\n    def __call__(self, x): return {}\nused = Weight()",
+        "used = numpy.frompyfunc(lambda x: {}, 1, 1)",
+        "used = scipy.spatial.KDTree({} * numpy.random.default_rng(0).random((200, 3)))",
+        "used = numpy.arange(50, dtype=numpy.longdouble) / {}",
+    ],
+)
+def test_what_an_object_hides_counts_and_its_stray_bytes_do_not(source):
+    def digest(number):
+        lines = [
+            "import functools, numpy, scipy, rdr_cli.plugins",
+            source.format(number),
+            "@rdr_cli.problem()",
+        ]
+        lines += ["def mine(matrix, rng): return used", "print(rdr_cli.plugins.gather([mine])[0].sha256)"]
+        Path("script.py").write_text("\n".join(lines))
+        return subprocess.check_output([sys.executable, "script.py"])
+
+    assert digest(2) == digest(2) != digest(3)

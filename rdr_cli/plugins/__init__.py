@@ -2,10 +2,9 @@
 
 import ast
 import os
-import re
 import sys
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +15,7 @@ from typing import Any
 from rdr_cli.core.declared import entry_of
 from rdr_cli.core.errors import InputError, RdrError, quoted
 from rdr_cli.core.limits import CONFIG_BYTES
-from rdr_cli.plugins.importer import PREFIX, Importer
+from rdr_cli.plugins.importer import Importer, installed
 from rdr_cli.plugins.modules import Module, hash_with
 from rdr_cli.plugins.syntax import former_hashes, syntax_hash
 from rdr_cli.readers.text import decode, read_bytes
@@ -30,9 +29,8 @@ class Plugin:
 
     name: str
     sha256: str  # comments, layout and the version of Python do not count
-    former_hashes: frozenset[str] = field(
-        compare=False
-    )  # what else an earlier release may have stored for the same code
+    # What else an earlier release may have stored for the same code.
+    former_hashes: frozenset[str] = field(compare=False)
 
     def execute(self) -> ModuleType:
         """A module whose variables are what the plug-in declares."""
@@ -46,8 +44,7 @@ class Plugin:
         """The error as a message with this plug-in's line, if it came through the plug-in."""
         for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
             if place := self.place(frame.f_code):
-                text = re.sub(rf"{PREFIX}\w+\.", "", str(error))
-                return InputError(f"{place}, line {line}: {type(error).__name__}: {text}")
+                return InputError(f"{place}, line {line}: {type(error).__name__}: {error}")
         return None
 
 
@@ -57,6 +54,7 @@ class FilePlugin(Plugin):
 
     main: Module
     modules: frozenset[Module]
+    serial: int = 0  # tells one run of the file from the next, which makes other objects
 
     @classmethod
     def read(cls, path: Path) -> "FilePlugin":
@@ -65,6 +63,7 @@ class FilePlugin(Plugin):
         main = Module("__plugin__", os.path.abspath(path), None, source)
         for plugin, (importer, _) in reversed(_EXECUTED.items()):
             if plugin.main == main and importer.is_current():
+                importer.install()
                 return plugin
         try:
             tree = ast.parse(source)
@@ -74,12 +73,14 @@ class FilePlugin(Plugin):
         module = _run(importer)
         modules = _modules(importer)
         sha256 = hash_with(own, modules)
-        plugin = cls(path.name, sha256, (former_hashes(tree) | {own}) - {sha256}, main, modules)
+        plugin = cls(
+            path.name, sha256, (former_hashes(tree) | {own}) - {sha256}, main, modules, len(_EXECUTED)
+        )
         _EXECUTED[plugin] = importer, module
         return plugin
 
     def execute(self) -> ModuleType:
-        if self not in _EXECUTED:
+        if self not in _EXECUTED:  # in a worker
             importer = Importer(self.main, self.modules)
             _EXECUTED[self] = importer, _run(importer)
         return _EXECUTED[self][1]
@@ -94,7 +95,7 @@ _EXECUTED: dict[FilePlugin, tuple[Importer, ModuleType]] = {}
 
 
 def _modules(importer: Importer) -> frozenset[Module]:
-    return frozenset(filter(None, importer.found.values())) - {importer.main}
+    return frozenset(filter(None, importer.found.values()))
 
 
 def _run(importer: Importer) -> ModuleType:
@@ -173,10 +174,11 @@ def _arrive(
 
 
 @contextmanager
-def blaming(plugins: Iterable[Plugin]) -> Iterator[None]:
-    """Turn an exception from a plug-in's code into a message."""
+def blaming(plugins: Collection[Plugin]) -> Iterator[None]:
+    """Run code that uses the plug-ins, and turn an exception from theirs into a message."""
     try:
-        yield
+        with installed(_EXECUTED[each][0] for each in plugins if each in _EXECUTED):
+            yield
     except Exception as error:
         for plugin in plugins:
             if message := plugin.blame(error):
@@ -192,4 +194,5 @@ def gather(given: Iterable[object]) -> tuple[Plugin, ...]:
         else ObjectPlugin.of(entry_of(each))
         for each in given
     )
-    return tuple(dict.fromkeys(plugins))
+    with installed():
+        return tuple(dict.fromkeys(plugins))

@@ -34,6 +34,9 @@ class _FormerSurvey(Survey):
             raise Costly
         return True
 
+    def _is_method(self, member: object) -> bool:
+        return isinstance(member, FunctionType) and self._owns(member.__module__)
+
     def _library_object(self, value: Any) -> None:
         if type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):
             raise Costly  # and in vain: it held a random identifier

@@ -5,15 +5,19 @@ import contextlib
 import functools
 import hashlib
 import importlib.util
+import os
+import struct
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec
+from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
 from pathlib import Path
+from types import ModuleType
 
 from rdr_cli.plugins.libraries import is_library
 from rdr_cli.plugins.syntax import source_hash, text_hash
 
 _EXTENSIONS = tuple(suffix for suffix in EXTENSION_SUFFIXES if suffix != ".so")  # a bare one may be plain C
+_FIRST_SEEN: dict[str, tuple[ModuleSpec, str | None]] = {}  # a script's modules, with their source back then
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,30 @@ class Module:
         depth = self.name.count(".") + 1 + (self.folders is not None)
         return "/".join(Path(self.file or "").parts[-depth:])
 
+    @property
+    def has_effects(self) -> bool:
+        """Whether importing it plainly does more than to give its own names their values."""
+        with contextlib.suppress(SyntaxError, ValueError):
+            return not all(map(_only_defines, ast.parse(self.source).body))
+        return False
+
     @functools.cached_property
     def imports(self) -> tuple[str, ...]:
         package = self.name if self.folders is not None else self.name.rpartition(".")[0]
         with contextlib.suppress(SyntaxError, ValueError):  # importing it will say so
             return tuple(imported_names(ast.parse(self.source), package))
         return ()
+
+
+def _only_defines(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Assign(targets):
+            return not any(
+                isinstance(n, ast.Attribute | ast.Subscript) for each in targets for n in ast.walk(each)
+            )
+        case ast.AnnAssign(ast.Name()) | ast.Expr(ast.Constant()) | ast.If(ast.Compare(ast.Name("__name__"))):
+            return True
+    return isinstance(statement, ast.FunctionDef | ast.ClassDef | ast.Import | ast.ImportFrom)
 
 
 @functools.cache
@@ -98,3 +120,28 @@ def hash_with(own: str, modules: Iterable[Module]) -> str:
     """The hash of code whose text has the hash `own`, with its modules. Their folders do not count."""
     parts = sorted(f"{each.name} {each.binary or source_hash(each.source)}" for each in modules if each.file)
     return text_hash(" ".join([own, *parts])) if parts else own
+
+
+def is_loaded_from(loaded: ModuleType, module: Module) -> bool:
+    """Whether a module in memory is this one, and has not been edited since it was imported."""
+    spec, file = loaded.__spec__, getattr(loaded, "__file__", None)
+    if not (spec and file and module.file):
+        return not (file or module.file) and tuple(getattr(loaded, "__path__", ())) == module.folders
+    if os.path.realpath(file) != os.path.realpath(module.file):
+        return False
+    if not isinstance(spec.loader, SourceFileLoader):  # another plug-in's, which has kept its source
+        return getattr(spec.loader, "get_source", lambda _: None)(spec.name) == module.source
+    if _FIRST_SEEN.get(spec.name, (None,))[0] is not spec:  # a reload makes a new one
+        _FIRST_SEEN[spec.name] = spec, None if _was_edited(file, spec.cached) else module.source
+    return _FIRST_SEEN[spec.name][1] == module.source
+
+
+def _was_edited(file: str, cached: str | None) -> bool:
+    """Whether the file has changed in this process's life, and since Python last compiled it (PEP 552)."""
+    import psutil
+
+    with contextlib.suppress(OSError):
+        source, header = os.stat(file), Path(cached or "").read_bytes()[4:16]
+        same = struct.pack("<3I", 0, int(source.st_mtime) % 2**32, source.st_size % 2**32)
+        return source.st_mtime > psutil.Process().create_time() and header[0] == 0 and header != same
+    return False

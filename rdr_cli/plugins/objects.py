@@ -8,6 +8,7 @@ import copy
 import dataclasses
 import dis
 import functools
+import gc
 import hashlib
 import importlib.util
 import linecache
@@ -63,6 +64,8 @@ class Survey:
             return ["set", *sorted(map(self._digest, sorted(value, key=repr)))]
         if kind in (dict, MappingProxyType):
             return ["dict", *value.items()]
+        if kind is np.ndarray and value.dtype.char in "gG":  # extended precision is padded with stray bytes
+            return [str(value.dtype), value.shape, *map(str, value.flat)]
         if kind is np.ndarray:
             return [
                 str(value.dtype),
@@ -99,6 +102,12 @@ class Survey:
         kind = type(value)
         if any(value is each for each in _GLOBAL_STATE):
             return ["global", kind]
+        if kind is np.ufunc and value.__name__.endswith(
+            "(vectorized)"
+        ):  # only the collector sees its function
+            return [kind, value.nin, value.nout, *gc.get_referents(value)]
+        if kind.__module__.startswith("scipy.spatial.") and kind.__name__.endswith("KDTree"):
+            return [kind, value.data, value.indices, value.leafsize, value.boxsize]
         if kind.__module__.startswith("numba.") and hasattr(value, "_reduce_states"):
             state = {name: each for name, each in value._reduce_states().items() if name != "uuid"}
             given = state.pop("sigs", None) or state.pop("siglist", None)  # or those of the calls so far
@@ -142,7 +151,7 @@ class Survey:
                 name: each
                 for name, each in vars(value).items()
                 if not name.startswith(("__", "_abc_", "_is_protocol"))  # Python's own bookkeeping
-                or (isinstance(each, FunctionType) and self._owns(each.__module__))
+                or self._is_method(each)
             }
             return [value.__name__, value.__bases__, members]
         code, enclosed = value.__code__, {}
@@ -156,6 +165,11 @@ class Survey:
             self.functions.update((each.co_filename, each.co_name) for each in nested(code))
             parts.append(dict(sorted((_variables(value) | self._imported(value)).items())))
         return [*parts, _source_hash(code) or _bytecode(code)]
+
+    def _is_method(self, member: object) -> bool:
+        """Whether a class's member is a function of the user's, perhaps under a decorator."""
+        function = member.__wrapped__ if isinstance(member, CACHED | staticmethod | classmethod) else member
+        return isinstance(function, FunctionType) and self._owns(function.__module__)
 
     def _owns(self, name: str | None) -> bool:
         """Whether the module is the user's own."""

@@ -44,10 +44,11 @@ def part_hashes(plugin: Plugin, others: Collection[str]) -> tuple[str, str]:
 
 
 def _modules(plugin: FilePlugin, part: ast.Module) -> set[Module]:
-    """Those that the part imports, and those that the file imports under a name that it computes."""
+    """Those that the part imports, that have effects, or whose names the file computes."""
     find = {module.name: module for module in plugin.modules}.get
     computed = plugin.modules - reached(plugin.main.imports, find)
-    return reached([*imported_names(part), *(module.name for module in computed)], find)
+    shared = computed | {module for module in plugin.modules if module.has_effects}
+    return reached([*imported_names(part), *(module.name for module in shared)], find)
 
 
 def _mentioned(statements: Iterable[ast.stmt]) -> set[str]:

@@ -4,6 +4,7 @@ What is surely a header or index is left out, with a note if it is made of numbe
 kept with a note, or refused where it probably is one. The options `header` and `index` settle each.
 """
 
+import itertools
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -29,6 +30,11 @@ _NUMERIC_START = re.compile(r"[-+]?\.?\d")
 def counts(cells: Sequence[str], starts: Sequence[int] = (0, 1)) -> bool:
     """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
     return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in starts)
+
+
+def _rises(cells: Sequence[str]) -> bool:
+    """Whether the cells are whole numbers, each above the last."""
+    return all(map(str.isdecimal, cells)) and all(int(a) < int(b) for a, b in itertools.pairwise(cells))
 
 
 def drop_empty_margins(rows: list[Row]) -> None:
@@ -178,8 +184,20 @@ class _Frame:
                 f"the column that starts with {quoted(labels[0])} is left out as an index{advice}"
             )
             self._drop_column()
+            pairs = set(zip(labels, self.labels(), strict=True))
+            if self.names and self.names[0] and len(set(labels)) < len(pairs) == len(labels):
+                self._question_inner_level()
             if self.names and "" in labels and labels[0] and len(self._levels()) > 1:
                 self.names[0] = ""  # cells are merged only in the outer levels of an index
+
+    def _question_inner_level(self) -> None:
+        """An index that repeats may go on in the next column, as the numbers of replicates do."""
+        inner, position = self.labels(), file_position(1, self.dropped)
+        if all(map(str.isdigit, inner)) and len(set(inner)) < len(inner):
+            self.notes.append(
+                f"column {position} may be part of the index, but is read as data; "
+                f"{self.file}:without={position} leaves it out"
+            )
 
     def _drop_column(self) -> None:
         if lone := next((row for row in self.body if len(row.cells) == 1), None):
@@ -207,9 +225,11 @@ class _Frame:
             return
         apart = all(_is_fraction(cell) for row in rest for cell in row.cells)
         if len(levels := self._levels()) == 1 and levels[0][0] and is_grouped(levels[0]):
-            self._question_level()
+            self._question_level(levels[0])
             return
-        if self.names is not None or not counts(first.cells):
+        # Beside named rows, years or doses above the columns look like one more row.
+        scale = bool(self.dropped) and not self.above and _rises(first.cells)
+        if self.names is not None or not (counts(first.cells) or scale):
             return
         width, from_zero = len(first.cells), first.cells[0] == "0"
         doubt = f"line {first.line}: the first row counts up, so it may be a header"
@@ -219,10 +239,13 @@ class _Frame:
         if width > 1 or (from_zero and apart):
             self.notes.append(f"{doubt}, but is read as data; {settle} to confirm")
 
-    def _question_level(self) -> None:
+    def _question_level(self, top: list[str]) -> None:
         """With no index beside it, a level of names that are numbers looks like any row."""
         whole = [not any(map(_is_fraction, row.cells)) for row in self.body[:LEVELS]]
         more, above = [*whole, False].index(False), len(self.above)
+        names = list(zip(top[::-1], *(row.cells[::-1] for row in self.body[:more]), strict=False))
+        if len(set(names)) < len(names):  # the full names of columns differ
+            return
         rest = [cell for row in self.body[more:_ROWS_SAMPLED] for cell in row.cells]
         apart = bool(more and rest) and all(map(_is_fraction, rest))
         doubt = f"line {self.body[0].line}: a name above it spans columns, so it may belong to the header"

@@ -60,6 +60,10 @@ def start(parent: int, home: str, modules: set[str], plugins: bool, alone: bool,
     if alone:
         with contextlib.suppress(OSError):
             sys.stdin = os.fdopen(0, closefd=False)
+    if plugins:  # a pool that one of them starts is Python's usual kind, as in a script
+        import multiprocessing
+
+        multiprocessing.set_start_method(None, force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_watch, args=(parent,), daemon=True).start()
 

@@ -1,5 +1,6 @@
 """A plug-in's file imports as a script does, and the user's modules count in its hash."""
 
+import importlib
 import pickle
 import shutil
 import subprocess
@@ -9,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import LocalCluster
-from support import config_file, rdr, run
+from support import config_file, process, rdr, run
 
 import rdr_cli
 from rdr_cli.plugins import gather
+from rdr_cli.plugins.part import part_hash
 
 CONFIG = {
     "problem": "level",
@@ -177,7 +179,6 @@ def test_it_unpickles_a_helpers_class_and_reads_a_packages_data(monkeypatch):
     body = r"return pickle.loads(b'chelper\nBox\n.').level + int((files(kit) / 'n.txt').read_text())"
     write({"code/mine.py": plugin(top, body), "code/kit/n.txt": "2"})
     assert level("code/mine.py") == 7
-    del sys.modules["helper"]
 
 
 def test_a_file_may_have_the_name_of_the_library_that_it_imports():
@@ -217,3 +218,78 @@ def test_dask_workers_get_the_helpers_as_they_were_read():
             helpers("code", value)
             result = rdr_cli.run(CONFIG, None, scheduler=local.scheduler_address, plugins=["code/mine.py"])
             assert result.values().tolist() == [value, value]
+
+
+@pytest.mark.parametrize("when", ["at the top", "when called"])
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_library_that_unpickles_gets_the_same_class(when, jobs):
+    helpers("code", 5)
+    Path("code/box.pkl").write_bytes(b"chelper\nBox\n)R.")
+    load = f"import numpy; box = numpy.load({str(Path('code/box.pkl').resolve())!r}, allow_pickle=True)"
+    same = "import helper; return box.level * isinstance(box, helper.Box)"
+    write({"code/mine.py": plugin(load, same) if when == "at the top" else plugin("", f"{load}; {same}")})
+    assert rdr_cli.run(CONFIG, None, jobs=jobs, plugins=["code/mine.py"]).values().tolist() == [5, 5]
+
+
+@pytest.mark.parametrize("method", [None, "spawn"])
+def test_it_may_start_a_pool_of_its_own(method):
+    top = "import helper, multiprocessing\ndef twice(x): return 2 * helper.half(x)"
+    body = f"with multiprocessing.get_context({method!r}).Pool(1) as pool: return pool.apply(twice, (7,))"
+    write({"code/helper.py": "def half(x): return x / 2", "code/mine.py": plugin(top, body)})
+    process("run", config_file(base=CONFIG, trials=1), "--plugin", "code/mine.py", "-j", 1)
+    assert rdr_cli.load("results/small.npz").values().tolist() == [7]
+
+
+@pytest.fixture
+def scripts_helper(monkeypatch):
+    """The module `helper`, as the calling script has imported it."""
+    helpers("code", 1)
+    monkeypatch.syspath_prepend(Path("code").resolve())
+    yield importlib.import_module("helper")
+    sys.modules.pop("helper", None)
+
+
+def test_it_shares_the_scripts_module_until_that_is_edited(scripts_helper):
+    write({"code/mine.py": plugin()})
+    scripts_helper.LEVEL = 5
+    assert level("code/mine.py") == 5
+    helpers("code", 22)
+    assert level("code/mine.py") == 22
+
+
+def test_the_scripts_module_of_the_same_name_stays_the_scripts(scripts_helper):
+    helpers("other", 2)
+    write({"other/mine.py": WAYS["when called"]})
+    assert level("other/mine.py") == 2 and sys.modules["helper"] is scripts_helper
+
+
+def test_two_plugins_of_one_run_share_one_helper():
+    write({"code/helper.py": "LEVEL = []", "code/mine.py": plugin(body="return len(helper.LEVEL)")})
+    other = (
+        "import helper, rdr_cli\nhelper.LEVEL.append(0)\n@rdr_cli.ensemble()\ndef unused(rng, *shape): pass"
+    )
+    write({"code/other.py": other})
+    assert run(CONFIG, plugins=["code/mine.py", "code/other.py"]).values().tolist() == [1, 1]
+
+
+def test_a_module_that_acts_on_import_counts_for_every_algorithm():
+    def hashes(tuned):
+        source = "import rdr_cli, settings, tuned\n"
+        for name, module in (("a", "settings"), ("b", "tuned")):
+            source += f"@rdr_cli.algorithm()\ndef {name}(matrix, measurements, sparsity): return {module}.S\n"
+        write({"mine.py": source, "settings.py": "S = 1", "tuned.py": f"import settings\n{tuned}"})
+        return part_hash(gather(["mine.py"])[0], ["b"])
+
+    assert hashes("S = 2") == hashes("S = 3")
+    assert hashes("settings.S = 2") != hashes("settings.S = 3")
+
+
+def test_it_may_call_rdr_in_a_worker():
+    helpers("code", 5)
+    write({"code/first.py": "import rdr_cli\nMATRIX = rdr_cli.draw('gaussian', 1, 1)"})
+    body = (
+        r"rdr_cli.solve('embedding', matrix, set='orthant'); return numpy.load(BOX, allow_pickle=True).level"
+    )
+    Path("box.pkl").write_bytes(b"chelper\nBox\n)R.")
+    write({"code/mine.py": plugin(f"import first, numpy\nBOX = {str(Path('box.pkl').resolve())!r}", body)})
+    assert rdr_cli.run(CONFIG, None, jobs=2, plugins=["code/mine.py"]).values().tolist() == [5, 5]

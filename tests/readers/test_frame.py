@@ -221,3 +221,27 @@ def test_nullable_and_masked_data():
 def test_a_level_with_a_gap_costs_no_column():
     Path("m.csv").write_text(",u,u,v\n,,2,1\n0,1,-2.5,0\n1,4e-3,5,6\n")
     assert_array_equal(read("m.csv"), MATRIX)
+
+
+def test_years_above_named_rows_are_questioned_and_the_advice_works():
+    Path("years.csv").write_text("country,2001,2002,2005\nFR,0.5,-0.5,0.1\nDE,0.2,0.5,-0.5\n")
+    with pytest.raises(InputError, match=r"write years\.csv:header=true"):
+        DataFile.read(Path("years.csv"))
+    assert DataFile.read(Path("years.csv:header=true")).shape == (2, 3)
+    assert DataFile.read(Path("years.csv:header=false")).shape == (3, 3)
+
+
+def test_years_above_rows_with_whole_numbers_get_a_note(caplog):
+    Path("years.csv").write_text("country,2001,2002,2003\nFR,0.5,-0.5,0\nDE,0,0.5,-0.5\n")
+    assert DataFile.read(Path("years.csv")).shape == (3, 3) and "years.csv:header=true" in caplog.text
+
+
+def test_an_inner_level_of_the_index_gets_a_note_whose_advice_works(caplog):
+    Path("t.csv").write_text("g,rep,a\nx,1,0.5\nx,2,0.25\ny,1,1.5\ny,2,2.5\n")
+    assert DataFile.read(Path("t.csv")).shape == (4, 2) and "t.csv:without=2 leaves it out" in caplog.text
+    assert DataFile.read(Path("t.csv:without=2")).matrix.ravel().tolist() == [0.5, 0.25, 1.5, 2.5]
+
+
+def test_a_row_that_cannot_tell_repeated_names_apart_is_data():
+    Path("t.csv").write_text("ctrl,ctrl,drug,drug\n1,1,1,1\n0.5,0.25,1.5,2.5\n")
+    assert DataFile.read(Path("t.csv")).shape == (2, 4)
