@@ -260,8 +260,15 @@ class _Frame:
     def hint(self, row: int, column: int) -> str:
         """The option that may explain a fault at this place in the body."""
         labels, cells = self.labels(), self.body[row].cells
-        if row == 0 and not self.header and (gaps := blanks(labels[:LEVELS])) > 1:
-            return f"; if the first rows hold names, write {self.file}:header={len(self.above) + gaps}"
+        if labels[0] == "[1":
+            return "; this is a matrix as R prints it, with few digits, so save it with write.csv"
+        levels = len(list(itertools.takewhile(is_word, labels)))  # each starts with its own name
+        gaps = blanks(labels[:LEVELS]) or (levels if levels < min(LEVELS, len(labels)) else 0)
+        if row == 0 and not self.header and gaps > 1:
+            options = (
+                f"header={len(self.above) + gaps}{':index=true' * bool(labels[0] and counts(labels[gaps:]))}"
+            )
+            return f"; if the first rows hold names, write {self.file}:{options}"
         if len(labels) > 2 and len(cells) == 1 and _text_columns(self.body):
             return ""
         if len(cells) > 1 and len(labels) > 1:

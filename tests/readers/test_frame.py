@@ -245,3 +245,17 @@ def test_an_inner_level_of_the_index_gets_a_note_whose_advice_works(caplog):
 def test_a_row_that_cannot_tell_repeated_names_apart_is_data():
     Path("t.csv").write_text("ctrl,ctrl,drug,drug\n1,1,1,1\n0.5,0.25,1.5,2.5\n")
     assert DataFile.read(Path("t.csv")).shape == (2, 4)
+
+
+def test_named_levels_of_numbers_get_advice_that_works():
+    columns = pd.MultiIndex.from_arrays([[1, 1, 2, 2], [1, 2, 1, 2]], names=["p", "q"])
+    pd.DataFrame(FRACTIONS, columns=columns).to_csv("m.csv")
+    with pytest.raises(InputError, match="header=2") as caught:
+        read("m.csv")
+    assert_array_equal(read(advice(caught.value)), FRACTIONS)
+
+
+def test_a_matrix_as_r_prints_it_is_named():
+    Path("m.txt").write_text("     [,1] [,2]\n[1,] 0.5 1.5\n[2,] 2.5 3.5\n")
+    with pytest.raises(InputError, match="as R prints it"):
+        read("m.txt")
