@@ -22,6 +22,7 @@ from rdr_cli.readers.source import Found, Source
 from rdr_cli.readers.table import Row
 
 _INDEX_NAME = re.compile(r"(?i:index|idx|id|row|row[._ ]?names?|unnamed: 0(\.\d)?|level_0)|\.\.\.1")
+_TOTAL = re.compile(r"(?i:(grand )?totals?|sum|all|mean|average):?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _ROWS_SAMPLED, _POSITIONS_SHOWN = 100, 50  # for the advice in a message
 _NUMERIC_START = re.compile(r"[-+]?\.?\d")
@@ -52,6 +53,7 @@ def read_frame(found: Found, source: Source) -> Found:
     frame = _Frame(found, source)
     frame.find_levels()
     frame.find_header()
+    frame.question_last_row()
     frame.find_index()
     frame.question_first_row()
     matrix = _matrix(frame.body, frame.hint)
@@ -238,6 +240,12 @@ class _Frame:
             raise InputError(f"{doubt}; {settle} to keep it")
         if width > 1 or (from_zero and apart):
             self.notes.append(f"{doubt}, but is read as data; {settle} to confirm")
+
+    def question_last_row(self) -> None:
+        if (name := (last := self.body[-1]).cells[0]) and _TOTAL.fullmatch(name):
+            self.notes.append(
+                f"line {last.line}, {quoted(name)}, is read as data; delete it if it sums the rest"
+            )
 
     def _question_level(self, top: list[str]) -> None:
         """With no index beside it, a level of names that are numbers looks like any row."""

@@ -259,3 +259,8 @@ def test_a_matrix_as_r_prints_it_is_named():
     Path("m.txt").write_text("     [,1] [,2]\n[1,] 0.5 1.5\n[2,] 2.5 3.5\n")
     with pytest.raises(InputError, match="as R prints it"):
         read("m.txt")
+
+
+def test_a_row_of_totals_gets_a_note(caplog):
+    Path("m.csv").write_text(",a,b\nx,0.5,1.5\ny,1,2\nTotal,1.5,3.5\n")
+    assert read("m.csv").shape == (3, 2) and "line 4, 'Total', is read as data" in caplog.text
