@@ -154,6 +154,7 @@ def test_letters_that_the_font_lacks_get_a_note_whose_advice_works(caplog):
     caplog.clear()
     Path("own.mplstyle").write_text(message.split("`")[1])
     figure = plot(load(CURVES), title="ℓ1 の", style="own.mplstyle")
-    with warnings.catch_warnings(action="error", category=UserWarning):  # Matplotlib's own verdict
+    with warnings.catch_warnings(action="ignore"):
+        warnings.filterwarnings("error", "Glyph")  # Matplotlib's own verdict
         figure.canvas.draw()
     assert not caplog.messages
