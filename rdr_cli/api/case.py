@@ -23,7 +23,7 @@ from rdr_cli.core.instance import Instance
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.notes import note
 from rdr_cli.core.parameters import FileValue, require_count
-from rdr_cli.plugins import gather
+from rdr_cli.plugins import Plugin, gather, using
 from rdr_cli.plugins.aliases import costly_aliases
 from rdr_cli.problems.base import Problem
 from rdr_cli.runner.describe import describe
@@ -48,11 +48,12 @@ class Case:
     problem: Problem
     instance: Instance
     stored: Mapping[str, float]  # the result's values, where there are any
+    plugins: tuple[Plugin, ...]
 
     def measure(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """The measures and their evidence. An algorithm's exception is raised as it came."""
         try:
-            with one_thread():
+            with one_thread(), using(self.plugins):
                 values, evidence = measured(self.problem, self.instance)
         except AlgorithmError as error:
             raised = error.__cause__ or error
@@ -66,7 +67,7 @@ class Case:
 
     def contents(self, values: Mapping[str, Any], evidence: Mapping[str, Any]) -> dict[str, Any]:
         """What `replay` returns. Its arrays are the caller's own."""
-        with one_thread():
+        with one_thread(), using(self.plugins):
             drawn = self.problem.case(self.instance)
         taken = {"params", *drawn}  # a plug-in's measure may have any name
         found = {f"measure_{name}" if name in taken else name: value for name, value in values.items()}
@@ -118,10 +119,10 @@ def find_case(
     cell = _cell_at(plan, at)
     point = plan.points(np.array([cell])).item()
     (matrix,) = (each for each in plan.draws(choice) if point in each.points)
-    with one_thread():
+    with one_thread(), using(experiment.plugins):
         instance = problem.draw(plan.cell(point), plan.trial(choice, int(trial), matrix, solver or "fast"))
     stored = _stored_values(result, position, trial, experiment, cell) if result else {}
-    return Case(problem, instance.alone(), stored)
+    return Case(problem, instance.alone(), stored, experiment.plugins)
 
 
 def _experiment_of(result: Result, position: int, at: Mapping[str, object], plugins: Any) -> Experiment:

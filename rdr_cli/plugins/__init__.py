@@ -5,7 +5,7 @@ import os
 import sys
 import traceback
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from pickle import PicklingError
@@ -73,9 +73,9 @@ class FilePlugin(Plugin):
         module = _run(importer)
         modules = _modules(importer)
         sha256 = hash_with(own, modules)
-        plugin = cls(
-            path.name, sha256, (former_hashes(tree) | {own}) - {sha256}, main, modules, len(_EXECUTED)
-        )
+        # Releases that did not look beside the file took the module that is now hidden.
+        former = frozenset() if importer.hides_a_module else (former_hashes(tree) | {own}) - {sha256}
+        plugin = cls(path.name, sha256, former, main, modules, len(_EXECUTED))
         _EXECUTED[plugin] = importer, module
         return plugin
 
@@ -173,11 +173,16 @@ def _arrive(
     return ObjectPlugin(name, sha256, frozenset(), id(entry), entry, places)
 
 
+def using(plugins: Iterable[Plugin]) -> AbstractContextManager[None]:
+    """A block in which the plug-ins' modules can be imported by name."""
+    return installed(_EXECUTED[each][0] for each in plugins if each in _EXECUTED)
+
+
 @contextmanager
 def blaming(plugins: Collection[Plugin]) -> Iterator[None]:
     """Run code that uses the plug-ins, and turn an exception from theirs into a message."""
     try:
-        with installed(_EXECUTED[each][0] for each in plugins if each in _EXECUTED):
+        with using(plugins):
             yield
     except Exception as error:
         for plugin in plugins:

@@ -19,7 +19,8 @@ def aliases(
     pairs = [(each.sha256, old) for each in plugins for old in (each.sha256, *sorted(each.former_hashes))]
     for name, plugin in origins.items():
         others = [algorithms[key].name for key, each in origins.items() if each is plugin and key != name]
-        pairs.append(part_hashes(plugin, others))
+        current, former = part_hashes(plugin, others)
+        pairs.append((current, former if plugin.former_hashes else current))
     found = {former: current for current, former in pairs if former != current}
     return found | {CURRENT + current: current for current, _ in pairs}
 

@@ -6,7 +6,8 @@ import functools
 import hashlib
 import importlib.util
 import os
-import struct
+import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
@@ -17,7 +18,7 @@ from rdr_cli.plugins.libraries import is_library
 from rdr_cli.plugins.syntax import source_hash, text_hash
 
 _EXTENSIONS = tuple(suffix for suffix in EXTENSION_SUFFIXES if suffix != ".so")  # a bare one may be plain C
-_FIRST_SEEN: dict[str, tuple[ModuleSpec, str | None]] = {}  # a script's modules, with their source back then
+_TICK = 0.01  # seconds, to which Linux knows the start of a process
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,17 @@ class Module:
     def imports(self) -> tuple[str, ...]:
         package = self.name if self.folders is not None else self.name.rpartition(".")[0]
         with contextlib.suppress(SyntaxError, ValueError):  # importing it will say so
-            return tuple(imported_names(ast.parse(self.source), package))
+            tree = ast.parse(self.source)
+            listed = _exported(tree) if self.folders is not None else []  # `import *` loads those submodules
+            return (*imported_names(tree, package), *(f"{package}.{name}" for name in listed))
         return ()
+
+
+def _exported(tree: ast.Module) -> list[str]:
+    """The names that `__all__` spells out."""
+    lists = (s for s in tree.body if isinstance(s, ast.Assign | ast.AnnAssign | ast.AugAssign))
+    nodes = (n for each in lists if ast.unparse(each).startswith("__all__") for n in ast.walk(each))
+    return [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
 
 
 def _only_defines(statement: ast.stmt) -> bool:
@@ -122,26 +132,25 @@ def hash_with(own: str, modules: Iterable[Module]) -> str:
     return text_hash(" ".join([own, *parts])) if parts else own
 
 
-def is_loaded_from(loaded: ModuleType, module: Module) -> bool:
-    """Whether a module in memory is this one, and has not been edited since it was imported."""
-    spec, file = loaded.__spec__, getattr(loaded, "__file__", None)
-    if not (spec and file and module.file):
-        return not (file or module.file) and tuple(getattr(loaded, "__path__", ())) == module.folders
-    if os.path.realpath(file) != os.path.realpath(module.file):
-        return False
-    if not isinstance(spec.loader, SourceFileLoader):  # another plug-in's, which has kept its source
-        return getattr(spec.loader, "get_source", lambda _: None)(spec.name) == module.source
-    if _FIRST_SEEN.get(spec.name, (None,))[0] is not spec:  # a reload makes a new one
-        _FIRST_SEEN[spec.name] = spec, None if _was_edited(file, spec.cached) else module.source
-    return _FIRST_SEEN[spec.name][1] == module.source
+def is_file_of(loaded: ModuleType, module: Module) -> bool:
+    """Whether a module in memory came from this one's file, or for a package with none, from its folders."""
+    file = getattr(loaded, "__dict__", {}).get("__file__")
+    if file and module.file:
+        return os.path.realpath(file) == os.path.realpath(module.file)
+    return not (file or module.file) and tuple(getattr(loaded, "__path__", ())) == module.folders
 
 
-def _was_edited(file: str, cached: str | None) -> bool:
-    """Whether the file has changed in this process's life, and since Python last compiled it (PEP 552)."""
+def is_unedited(module: Module) -> bool:
+    """Whether its file has had this source since the process began, so that any import of it got that."""
     import psutil
 
-    with contextlib.suppress(OSError):
-        source, header = os.stat(file), Path(cached or "").read_bytes()[4:16]
-        same = struct.pack("<3I", 0, int(source.st_mtime) % 2**32, source.st_size % 2**32)
-        return source.st_mtime > psutil.Process().create_time() and header[0] == 0 and header != same
-    return False
+    if module.file is None:
+        return True
+    began = psutil.Process().create_time()
+    if sys.platform == "linux":  # there the time of booting, from which it counts, is cut to a second
+        began += time.time() - time.clock_gettime(time.CLOCK_BOOTTIME) - psutil.boot_time() + _TICK
+    try:
+        source = SourceFileLoader(module.name, module.file).get_source(module.name)
+        return os.stat(module.file).st_mtime <= began and source == module.source
+    except (OSError, ImportError):
+        return False

@@ -1,6 +1,7 @@
 """A plug-in's file imports as a script does, and the user's modules count in its hash."""
 
 import importlib
+import os
 import pickle
 import shutil
 import subprocess
@@ -244,17 +245,19 @@ def test_it_may_start_a_pool_of_its_own(method):
 def scripts_helper(monkeypatch):
     """The module `helper`, as the calling script has imported it."""
     helpers("code", 1)
+    os.utime("code/helper.py", (0, 0))
     monkeypatch.syspath_prepend(Path("code").resolve())
     yield importlib.import_module("helper")
     sys.modules.pop("helper", None)
 
 
-def test_it_shares_the_scripts_module_until_that_is_edited(scripts_helper):
+def test_it_shares_the_scripts_module_until_that_is_edited(scripts_helper, caplog):
     write({"code/mine.py": plugin()})
     scripts_helper.LEVEL = 5
     assert level("code/mine.py") == 5
     helpers("code", 22)
-    assert level("code/mine.py") == 22
+    assert level("code/mine.py") == 22 and "helper.py has been saved since" in caplog.text
+    assert sys.modules["helper"] is scripts_helper
 
 
 def test_the_scripts_module_of_the_same_name_stays_the_scripts(scripts_helper):
@@ -293,3 +296,81 @@ def test_it_may_call_rdr_in_a_worker():
     Path("box.pkl").write_bytes(b"chelper\nBox\n)R.")
     write({"code/mine.py": plugin(f"import first, numpy\nBOX = {str(Path('box.pkl').resolve())!r}", body)})
     assert rdr_cli.run(CONFIG, None, jobs=2, plugins=["code/mine.py"]).values().tolist() == [5, 5]
+
+
+def test_a_helper_that_was_written_just_before_the_script_is_shared():
+    script = "import helper, rdr_cli\nhelper.LEVEL = 5\n"
+    script += f"print(rdr_cli.run({CONFIG}, None, jobs=1, plugins=['mine.py']).mean())"
+    write({"script.py": script, "mine.py": plugin(), "helper.py": "LEVEL = 1"})
+    assert float(subprocess.check_output([sys.executable, "script.py"])) == 5
+
+
+@pytest.mark.parametrize(
+    ("package", "edited"),
+    [("__all__ = ['part']", "kit/part.py"), ("__path__.append('more')\nfrom . import part", "more/part.py")],
+)
+def test_a_submodule_counts_however_the_package_finds_it(package, edited):
+    write({"helper.py": "from kit import *"})
+    write(
+        {"mine.py": plugin(body="return helper.part.LEVEL"), "kit/__init__.py": package, edited: "LEVEL = 1"}
+    )
+    before = digest("mine.py")
+    write({edited: "LEVEL = 22"})
+    assert level("mine.py") == 22 and digest("mine.py") != before
+
+
+def test_a_neighbour_that_hides_a_module_ends_the_former_hashes(monkeypatch):
+    helpers("code", 1)
+    write({"code/mine.py": plugin()})
+    assert gather(["code/mine.py"])[0].former_hashes
+    helpers("lib", 2)
+    monkeypatch.syspath_prepend(Path("lib").resolve())
+    assert level("code/mine.py") == 1 and not gather(["code/mine.py"])[0].former_hashes
+
+
+def test_a_folder_that_two_plugins_add_comes_first_for_both_and_then_leaves():
+    helpers("common", 1), helpers("b", 2)
+    top, path = "import os, sys\nsys.path.insert(0, os.path.abspath('common'))\nimport helper", list(sys.path)
+    other = f"import rdr_cli\n{top}\nsys.path.insert(0, sys.path[1])\n"
+    other += "@rdr_cli.ensemble()\ndef unused(rng, *shape): pass"
+    write({"a/other.py": other, "b/mine.py": plugin(top)})
+    assert run(CONFIG, plugins=["a/other.py", "b/mine.py"]).mean() == 1 and sys.path == path
+
+
+def test_a_worker_shares_no_helper_whose_later_import_has_been_edited():
+    helper = "def level(deep):\n    if deep:\n        from deep import LEVEL\n    return LEVEL if deep else 0"
+    sent = []
+    for value in (1, 22):
+        write({"code/helper.py": helper, "code/deep.py": f"LEVEL = {value}"})
+        write({"code/mine.py": plugin(body="return helper.level(matrix)")})
+        sent += gather(["code/mine.py"])
+    worker = "import pickle, sys; sent = pickle.load(sys.stdin.buffer)\n"
+    worker += "print(*(p.execute().level(i, 0) for i, p in enumerate(sent)))"
+    assert subprocess.check_output([sys.executable, "-c", worker], input=pickle.dumps(sent)).split() == [
+        b"0",
+        b"22",
+    ]
+
+
+def test_a_thread_may_import_while_the_file_runs():
+    helpers("code", 3)
+    top = "from concurrent.futures import ThreadPoolExecutor\n"
+    top += "def read():\n    import helper\n    return helper.LEVEL"
+    write(
+        {
+            "code/mine.py": plugin(
+                top + "\nLEVEL = ThreadPoolExecutor().submit(read).result(60)", "return LEVEL"
+            )
+        }
+    )
+    assert level("code/mine.py") == 3
+
+
+def test_package_data_is_found_in_a_run_and_in_a_replay():
+    helpers("code", 0)
+    top = "import importlib.util, pkgutil\nfrom importlib.resources import files"
+    data = "int(pkgutil.get_data('kit', 'n.txt')) + int((files('loose') / 'n.txt').read_text())"
+    body = f"import kit, loose; return ({data}) * bool(importlib.util.find_spec('helper'))"
+    write({"code/mine.py": plugin(top, body), "code/kit/n.txt": "1", "code/loose/n.txt": "2"})
+    assert level("code/mine.py") == rdr_cli.replay(CONFIG, plugins=["code/mine.py"])["level"] == 3
+    assert not {"kit", "loose"} & sys.modules.keys()
