@@ -8,7 +8,8 @@ import pytest
 from scipy import optimize, stats
 from support import ROOT, assert_mean, rdr_json, solve, study
 
-from rdr_cli.core.errors import SolverError
+from rdr_cli.core.errors import RdrError, SolverError
+from rdr_cli.core.records import Answer
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.descent.verdict import Descent
 from rdr_cli.solvers.hulls.lasso import lasso
@@ -127,3 +128,8 @@ def test_very_wide_matrices_are_solved_or_refused():
     assert solve("deviation", wide, "--set", "sphere")["deviation"] == pytest.approx(expected)
     assert "limit" in solve("deviation", wide, "--set", "sparse_vectors", sparsity=1, code=2)
     assert not solve("embedding", wide, "--set", "schatten1_descent_cone", side=200, rank=1)["success"]
+
+
+def test_an_answer_is_checked_even_where_a_cell_has_no_measures():
+    with pytest.raises(RdrError, match=r"expected the measures \[\], not \['success'\]"):
+        Answer({"success": 1}).check(())
