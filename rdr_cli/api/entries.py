@@ -14,7 +14,7 @@ from rdr_cli.core.records import Answer
 from rdr_cli.core.tolerances import SAMPLED_GAP, TIE
 from rdr_cli.problems.caveats import is_rounded_transform, mean_square, rounding_level
 
-_INSPECTED = 2**22  # entries of an operator or a sparse matrix that are formed to be looked at
+_INSPECTED = 2**16  # entries of an operator or a sparse matrix that are formed to be looked at
 
 
 def _stored(linear: LinearMap) -> Dense | Sparse:

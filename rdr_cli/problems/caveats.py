@@ -18,6 +18,7 @@ _CHANCE = 4.0  # over √n: three standard errors of the logarithm of a mean of 
 _PROBES = 4  # random vectors, whose images give an operator's mean square
 _FEWEST_COLUMNS = 8  # on fewer, rows of signs are often orthogonal by chance
 _SINGLE = 5e-7  # a few roundings in single precision, as ROUND_OFF is in double
+_GAP = 30  # true entries stand this far above such roundings; random ones run smoothly down to 0
 _COARSEST = 1e-4  # no entry above this share of the largest passes for one of them
 
 FAINT_LINES = (
@@ -62,7 +63,10 @@ def scale_caveat(problem: Problem, cell: Cell, size: MeanSquare, remedy: str) ->
 def rounding_level(linear: LinearMap) -> float:
     """The share of the largest entry that computing a transform's entries can leave in place of a zero."""
     if isinstance(linear, Dense) and _is_single(linear.entries):
-        return min(_SINGLE * max(linear.shape), _COARSEST)
+        level = min(_SINGLE * max(linear.shape), _COARSEST)
+        shares = np.abs(linear.entries) / (level * magnitude(linear.entries))
+        if not ((shares > 1) & (shares < _GAP)).any():
+            return level
     return max(ROUNDING, ROUND_OFF * max(linear.shape))
 
 

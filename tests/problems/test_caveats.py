@@ -6,6 +6,8 @@ import scipy
 from support import rdr, run
 
 import rdr_cli
+from rdr_cli.core.maps import as_map
+from rdr_cli.problems.caveats import rounding_level
 from rdr_cli.store.merge import merge_files
 
 TIES = {
@@ -225,3 +227,8 @@ def test_rounding_in_single_precision_is_seen_too(caplog):
     angles = np.float32(np.pi) * np.arange(8, dtype=np.float32)
     assert not recovers(np.array([np.cos(angles), -np.sin(angles)]), -np.eye(8)[7])
     assert "They are taken as zeros" in caplog.text
+
+
+def test_small_random_entries_in_single_precision_are_no_rounding():
+    matrix = np.random.default_rng(0).standard_normal((100, 200)).astype(np.float32)
+    assert rounding_level(as_map(matrix)) < 1e-12
