@@ -99,7 +99,7 @@ class Lines:
         self.rising = self._direction() > 0
         positions, self.rounding = self._positions()
         self.uphill = positions[..., :: 1 if self.rising else -1]
-        self.predictions = cache(self._predictions)
+        self.predictions, self.remarks = cache(self._predictions), cache(self._remarks)
 
     def _positions(self) -> tuple[Array, Any]:
         """Where each cell stands on its line, and how far rounding may have moved it.
@@ -221,7 +221,7 @@ class Lines:
             found[name] = Crossings(span, spans, side[0], cut | (fewest < 2), informative, floor)
         return found
 
-    def remarks(self, ensemble: int) -> list[str]:
+    def _remarks(self, ensemble: int) -> list[str]:
         """For each line, what a reader must know about its transition, such as why there is none."""
         result, measure = self.result, self.measure
         if len(result.with_values(ensemble)) < 2:

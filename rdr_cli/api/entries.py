@@ -51,10 +51,10 @@ def as_meant(linear: LinearMap, decide: Callable[[LinearMap], Answer]) -> Answer
     if cleaned is linear:
         return decide(linear)
     given, without = (_attempt(decide, each) for each in (linear, cleaned))
-    rounded = (small or isinstance(linear, Dense)) and is_rounded_transform(linear.dense(), cleaned.dense())
-    option = f"--matrix-tolerance {level:.1g} takes them as zeros"
     if isinstance(given, Answer) and (not isinstance(without, Answer) or _agree(given, without)):
         return given
+    rounded = (small or isinstance(linear, Dense)) and is_rounded_transform(linear.dense(), cleaned.dense())
+    option = f"--matrix-tolerance {level:.1g} takes them as zeros"
     opening = "the answer rests on entries at the level of rounding."
     if isinstance(without, Answer) and rounded:
         text = f"{opening} They are taken as zeros; --matrix-tolerance 0 takes them as they are."

@@ -11,6 +11,7 @@ import scipy
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.limits import MATRIX_ENTRIES, check_matrix_size
+from rdr_cli.core.linear import column_norms
 
 _BLOCK = 2**21  # entries of an operator that are formed at once
 _ADJOINT_ERROR = 1e-10  # in the dot-product test; single precision fails it, as it would every certificate
@@ -97,7 +98,7 @@ class Dense(LinearMap):
         return self.entries[:, chosen]
 
     def column_norms(self) -> Array:
-        return np.linalg.norm(self.entries, axis=0)
+        return column_norms(self.entries)
 
     def _first(self, rows: int) -> "Dense":
         return Dense(self.entries[:rows])

@@ -30,7 +30,6 @@ class _Transitions:
     def __init__(self, lines: Mapping[Result, Lines]) -> None:
         self.lines = lines
         self._estimates = cache(lambda result, ensemble: lines[result].estimates(ensemble))
-        self._remarks = cache(lambda result, ensemble: lines[result].remarks(ensemble))
 
     def chosen(self, trace: Trace) -> Array:
         """The numbers of the trace's lines."""
@@ -54,7 +53,7 @@ class _Transitions:
 
     def note_relapses(self, sheet: Sheet, traces: Sequence[Trace]) -> None:
         for trace in traces:
-            remarks = np.array(self._remarks(trace.result, trace.ensemble))[self.chosen(trace)]
+            remarks = np.array(self.lines[trace.result].remarks(trace.ensemble))[self.chosen(trace)]
             if any(" again" in remark for remark in remarks.flat):
                 sheet.notes.append(f"{trace.legend} is not monotone, and its first crossing is shown")
 

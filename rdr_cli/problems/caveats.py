@@ -85,7 +85,9 @@ def has_faint_lines(linear: LinearMap) -> bool:
         return False
     sizes = np.abs(linear.entries)
     lines = np.concatenate([sizes.max(axis=0), sizes.max(axis=1)])
-    return bool(((lines > 0) & (lines <= rounding_level(linear) * lines.max())).any())
+    least, most = lines[lines > 0].min(initial=np.inf), lines.max()
+    # The level takes several passes over the entries, and nearly every draw is far above the coarsest.
+    return bool(least <= _COARSEST * most and least <= rounding_level(linear) * most)
 
 
 def is_rounded_transform(matrix: Array, cleaned: Array) -> bool:
