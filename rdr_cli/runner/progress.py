@@ -46,8 +46,8 @@ class Progress:
     def _bar(self) -> None:
         from tqdm import tqdm
 
-        options = {"leave": False, "bar_format": _BAR}
-        with tqdm(total=self.total, desc=self.name, unit=self._count(), **options) as bar:
+        options = {"leave": False, "bar_format": _BAR, "unit": f"0 of {self.total:,} {self.unit}"}
+        with tqdm(total=self.total, desc=self.name, **options) as bar:
             while not self._ended.wait(_BAR_SECONDS):
                 bar.unit, bar.n = self._count(), min(self.done + self.partial, self.total)
                 bar.refresh()
