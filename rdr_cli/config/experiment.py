@@ -43,7 +43,8 @@ class Experiment:
     seed: int
     sampling: str
     plugins: tuple[Plugin, ...] = ()
-    measures: tuple[Measure, ...] = ()
+    measures: tuple[Measure, ...] = ()  # those that are recorded
+    unwanted: frozenset[str] = frozenset()  # the problem's other measures
     defined: Array | None = None  # the cells whose formulas stay in range; None if all do
     reshaping: tuple[str, ...] = ()  # the parameters that change the matrix otherwise than by adding rows
     transposed: bool = False  # whether wide ensembles are transposed in some cell

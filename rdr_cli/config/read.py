@@ -16,6 +16,7 @@ from rdr_cli.config.grid import read_grid
 from rdr_cli.config.nodes import Node
 from rdr_cli.config.overrides import overridden
 from rdr_cli.config.plot import read_plot
+from rdr_cli.config.questions import with_measures
 from rdr_cli.config.survey import check_ensemble, survey
 from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import TRIAL_BYTES, check_result_size, result_bytes
@@ -34,6 +35,7 @@ _KEYS = (
     "ensembles",
     "params",
     "sweep",
+    "measures",
     "trials",
     "seed",
     "sampling",
@@ -96,6 +98,7 @@ def read_experiment(
     )
     _check_size(experiment, keys.get("trials", root), [True])  # at a byte a value, before visiting the cells
     experiment, shapes = survey(experiment, fixed | swept, root)
+    experiment = with_measures(experiment, keys.get("measures"))
     _check_size(experiment, keys.get("trials", root), [measure.binary for measure in experiment.measures])
     for choice, node in ensembles.values():
         with node.blamed():

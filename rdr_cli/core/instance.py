@@ -21,6 +21,7 @@ class Workspace:
     solver: str = "fast"
     nested: bool = False  # whether cells see different numbers of its rows
     read: bool = False  # whether a person reads each answer, and so is told of each tie
+    unwanted: frozenset[str] = frozenset()  # measures that nobody asked for, which an answer may lack
     _kept: dict[Hashable, Any] = field(default_factory=dict)
 
     def keep(self, name: Hashable, make: Callable[[], T]) -> T:
@@ -55,6 +56,10 @@ class Instance:
     @property
     def solver(self) -> str:
         return self.workspace.solver
+
+    def wants(self, measure: str) -> bool:
+        """Whether the answer must hold this measure. If not, work that only it needs can be skipped."""
+        return measure not in self.workspace.unwanted
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream for a random method, such as a user's algorithm. It starts afresh at each call."""

@@ -1,6 +1,7 @@
 """What a problem declares. The runner, the store and the figures know problems only through this."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, TypeVar, get_args
 
@@ -23,6 +24,7 @@ class Problem:
     name: ClassVar[str]
     own_parameters: ClassVar[tuple[Parameter, ...]] = ()
     reports: ClassVar[tuple[Measure, ...]] = (SUCCESS,)
+    optional: ClassVar[tuple[Measure, ...]] = ()  # recorded only if the config's `measures` names them
 
     # The parameters that count the matrix's rows and columns. Nested cells share the first rows.
     rows: ClassVar[str] = "embedding_dim"
@@ -42,6 +44,7 @@ class Problem:
     policies: tuple[str, ...] = ()
     budgets: ClassVar[tuple[str, ...]] = ()  # parameters for which the user's signal gives only a default
     warm_started: ClassVar[bool] = False  # whether a cell starts from the answer for more rows
+    line_axis: ClassVar[str] = ""  # the parameter along which cells are solved in a row, if not `rows`
     revision = 0  # raised when a correction changes what its stored trials mean
 
     def __init__(self) -> None:
@@ -70,6 +73,18 @@ class Problem:
         """The part of `monotone` that holds on every draw of a matrix with these symmetries."""
         return self.monotone
 
+    def is_monotone(self, cell: Cell) -> bool:
+        """Whether `directions` holds in this cell, and in all that differ from it only along them."""
+        return True
+
+    def shares_work(self, cell: Cell) -> bool:
+        """Whether the cells of this one's line are cheaper together, so that one worker should get them."""
+        return self.warm_started
+
+    def batches(self, cell: Cell) -> bool:
+        """Whether this one's line should go to `measure_batch`."""
+        return False
+
     def depends_on_scale(self, cell: Cell) -> bool:
         """Whether the answer, or its theory, takes the entries' mean square to be 1."""
         return not self.scale_free
@@ -96,6 +111,10 @@ class Problem:
 
     def measure(self, instance: Instance) -> Answer:
         raise NotImplementedError
+
+    def measure_batch(self, instances: Sequence[Instance]) -> list[Answer]:
+        """What `measure` gives for each of a line's instances. If it raises, they are measured one by one."""
+        return [self.measure(instance) for instance in instances]
 
     def case(self, instance: Instance) -> dict[str, Any]:
         """The instance as `rdr replay` shows it: matrix·signal + noise is the measurements."""

@@ -71,6 +71,7 @@ class Recovery(Problem):
     )
     reports = (SUCCESS, ERROR, SECONDS)
     main_axes = budgets = ("sparsity",)
+    line_axis = "sparsity"
 
     def __init__(self, algorithms: Mapping[str, Algorithm]) -> None:
         super().__init__()
@@ -112,6 +113,15 @@ class Recovery(Problem):
 
     def reported(self, cell: Cell) -> tuple[Measure, ...]:
         return self.reports if cell["timed"] else (SUCCESS, ERROR)
+
+    def directions(self, symmetry: Symmetry) -> dict[str, int]:
+        return {"embedding_dim": 1, "sparsity": -1}
+
+    def is_monotone(self, cell: Cell) -> bool:
+        """Only ℓ1's exact recovery is, since a draw's supports and signs grow with the sparsity."""
+        picks = TIES in self.parameters and cell[TIES.name] == "estimate"
+        exact = not cell["noise"] and cell["tolerance"] <= EXACT
+        return self.algorithms[cell["algorithm"]] is l1 and exact and not picks
 
     def needs_entries(self, cell: Cell) -> bool:
         return self.algorithms[cell["algorithm"]].operator is False

@@ -98,9 +98,7 @@ def _sample(job: Job, result: Result, units: Array, cells: Array) -> Iterator[tu
     for ensemble, trial in units:
         task = Task((int(ensemble), int(trial)), cells[~result.done(ensemble, trial)[cells]])
         for route in _spread(job.routes(task)):
-            lines = route.lines
-            if not job.experiment.problem.warm_started:
-                lines = [point for line in lines for point in line[:, None]]
+            lines = [piece for line in route.lines for piece in job.pieces(line)]
             yield task, replace(route, boundaries=_spread(route.boundaries), lines=_spread(lines))
 
 

@@ -77,8 +77,9 @@ class Job:
 
         @lru_cache(maxsize=_KEPT_CELLS)
         def question(point: int) -> tuple[Cell, tuple[Measure, ...]]:
-            cell = self.plan.cell(point)
-            return cell, self.experiment.problem.reported(cell)
+            cell, problem = self.plan.cell(point), self.experiment.problem
+            offered = (*problem.reported(cell), *problem.optional)
+            return cell, tuple(m for m in offered if m.name not in self.experiment.unwanted)
 
         return question
 
@@ -113,22 +114,31 @@ class Job:
                 for n, sign in problem.directions(symmetry).items()
                 if n in experiment.varying and n not in draw.place
             }
-            if verdicts and directions:
-                yield Route(draw, plan.boundaries(points, directions, self.expected), [])
-            else:
-                yield Route(draw, [], plan.lines(points, [problem.rows]))
+            searched = np.zeros(len(wanted), bool)
+            for group in plan.lines(points, list(directions)) if verdicts and directions else ():
+                searched[group] = problem.is_monotone(self.question(group.item(0))[0])
+            some, others = points[searched[points]], points[~searched[points]]
+            yield Route(
+                draw,
+                plan.boundaries(some, directions, self.expected) if len(some) else [],
+                plan.lines(others, [problem.line_axis or problem.rows]) if len(others) else [],
+            )
+
+    def pieces(self, line: Array) -> list[Array]:
+        """The line whole if its points help each other, and otherwise point by point."""
+        together = self.experiment.problem.shares_work(self.question(line.item(0))[0])
+        return [line] if together else list(line[:, None])
 
     def split(self, task: Task, parts: int | None = None) -> list[Array]:
         """The task's cells in at most that many shares of like cost; for None, point by point.
 
-        A share keeps a line whole if it is searched or warm-started, since its points help each other.
+        A share keeps a line whole if it is searched or shares work, since its points help each other.
         Points are dealt in a fixed random order, so that no share gets all of one slow algorithm.
         """
         groups: list[Array] = []
         for route in self.routes(task):
             groups += [points[line] for points, boundary in route.boundaries for line in boundary.lines]
-            for line in route.lines:
-                groups += [line] if self.experiment.problem.warm_started else list(line[:, None])
+            groups += [piece for line in route.lines for piece in self.pieces(line)]
         if parts is None:
             groups = list(np.concatenate(groups)[:, None])
         share, count = np.zeros(len(self.plan.cell_of), int), min(parts or len(groups), len(groups))

@@ -62,7 +62,9 @@ class Plan:
         return self.experiment.catalog.ensembles.find(choice.name) if self.experiment.problem.random else None
 
     def trial(self, choice: EnsembleChoice, index: int, draw: Draw, solver: str = "fast") -> Trial:
-        return draw_trial(self.ensemble(choice), choice, self.experiment.seed, index, draw, solver)
+        trial = draw_trial(self.ensemble(choice), choice, self.experiment.seed, index, draw, solver)
+        trial.workspace.unwanted = self.experiment.unwanted
+        return trial
 
     def points(self, cells: Array | None) -> Array:
         """The point of each of these flat cells; of each defined cell, for None."""

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -101,13 +102,30 @@ class Work:
 
     def _answer(self, point: int, trial: Trial) -> Answer | None:
         try:
-            problem, (cell, measures) = self.job.experiment.problem, self.job.question(point)
-            answer = problem.measure(problem.draw(cell, trial))
-            answer.check(measures)
+            problem = self.job.experiment.problem
+            return self._checked(point, problem.measure(problem.draw(self.job.question(point)[0], trial)))
         except (Exception, SystemExit) as error:
             trial.workspace.clear()
             self._fail(np.array([point]), error)
             return None
+
+    def _batch(self, line: Array, trial: Trial) -> dict[int, Answer]:
+        """The line's answers, if the problem finds them together. After an exception there are none."""
+        problem, points = self.job.experiment.problem, line.tolist()
+        if len(points) < 2 or not problem.batches(self.job.question(points[0])[0]):
+            return {}
+        try:
+            answers = problem.measure_batch([problem.draw(self.job.question(p)[0], trial) for p in points])
+            return {p: self._checked(p, answer) for p, answer in zip(points, answers, strict=True)}
+        except Exception:  # it shows again in the cells that it concerns
+            trial.workspace.clear()
+            return {}
+
+    def _checked(self, point: int, answer: Answer) -> Answer:
+        """The answer with the wanted measures alone. Its caveats are kept."""
+        if unwanted := self.job.experiment.unwanted:
+            answer = replace(answer, values={k: v for k, v in answer.values.items() if k not in unwanted})
+        answer.check(self.job.question(point)[1])
         if answer.caveats:
             self.caveats[point] = (*self.caveats.get(point, ()), *map(_without_folders, answer.caveats))
         return answer
@@ -129,10 +147,10 @@ class Work:
 
     def _visit(self, line: Array, trial: Trial) -> Iterator[None]:
         """Solve every point, from most rows to fewest: that suits warm starts, and a zero ends the line."""
-        answer = None
+        answer, batch = None, self._batch(line, trial)
         for point in line.tolist():
             if answer is None or not self.job.experiment.problem.holds_for_fewer_rows(answer):
-                answer = self._answer(point, trial)
+                answer = batch.get(point) or self._answer(point, trial)
             if answer is not None:
                 for name, value in answer.values.items():
                     self.values[name][point] = float(value)
