@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.analysis import theory
+from rdr_cli.analysis.found import Located
 from rdr_cli.analysis.intervals import ALPHA, Gaps, Interval, Known, Means, fit_scaling, proportion
 from rdr_cli.analysis.transitions import Crossings, Lines, main_lines
 from rdr_cli.core.arrays import Array
@@ -117,7 +118,7 @@ class _Test:
             raise _Undecidable(f"the result has no ensemble {name}")
         return found
 
-    def _sample(self, ensemble: int) -> Means | Crossings:
+    def _sample(self, ensemble: int) -> Means | Crossings | Located:
         if len(self.result.with_values(ensemble)) < (2 if self.result.layout["random"] else 1):
             raise _Undecidable(self._doubt([ensemble], self.selected)[0] or self.result.progress())
         if self.lines:
@@ -137,9 +138,9 @@ class _Test:
         if failed.any():
             return f"{failed.sum():,} of its {(done + failed).sum():,} cell values failed", True
         extra = result.in_use()[list(ensembles), result.config["trials"] :].sum(axis=1, keepdims=True)
-        if (done - extra < result.config["trials"]).any():
+        if result.meta["round"] != [] if result.find else (done - extra < result.config["trials"]).any():
             return result.progress(), False
-        if result.layout["random"] and (done < FEWEST_TRIALS).any():
+        if result.layout["random"] and not (result.find and self.lines) and (done < FEWEST_TRIALS).any():
             return f"too few trials: {done.min()}, of {FEWEST_TRIALS} needed", False
         return "", False
 

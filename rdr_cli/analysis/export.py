@@ -14,14 +14,17 @@ from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import Means
 from rdr_cli.analysis.rows import transitions as transition_rows
 from rdr_cli.analysis.transitions import main_lines
+from rdr_cli.config.questions import LEVEL
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError
 from rdr_cli.core.notes import note
+from rdr_cli.core.records import GOAL
 from rdr_cli.store.cells import known
 from rdr_cli.store.result import Result
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet would run text that starts so
-_ADDED = ("theory_kind", "yardstick", "yardstick_name", "failed", "remark")  # since the columns were released
+# Since the columns were released:
+_ADDED = ("theory_kind", "yardstick", "yardstick_name", "failed", "remark", "level", "solves", "cells")
 
 
 def _field(value: Any) -> Any:
@@ -98,7 +101,7 @@ def summary(result: Result) -> Table:
     def rows() -> Iterator[list[Any]]:
         for ensemble, label in ensembles:
             tables = {}
-            for name in result.measures:
+            for name in [*result.measures, *[GOAL] * bool(result.goal)]:
                 means, beside = Means(result, name, ensemble), theory.of_mean(result, name, ensemble)
                 interval = means.each()
                 columns = [means.point, means.stderr, interval.low, interval.high, beside.theory.values]
@@ -148,17 +151,23 @@ def per_trial_csv(result: Result) -> Iterator[str]:
         yield _row(start, end=",").join(["", *tails])
 
 
-def transitions(result: Result) -> Table:
-    """Each 50% point, with its 95% interval, its 10–90% width, its theory or yardstick, and a remark."""
-    lines = main_lines(result)
+def transitions(result: Result, level: object = None) -> Table:
+    """Each crossing, with its 95% interval, its 10–90% width, its theory or yardstick, and a remark.
+
+    `level` is a column unless it is ½. Under `find`, `solves` and `cells` count the line's values.
+    """
+    lines = main_lines(result, level=None if level is None else LEVEL.read(str(level)))
     if lines is None:
-        raise InputError("the result has no transition: that needs a swept number and a measure of 0 or 1")
+        raise InputError(
+            "the result has no transition: that needs a swept number, and a measure of 0 or 1 or a `goal`"
+        )
     if rounding := lines.rounding_note():
         note(rounding)
+    extra = ["level"] * (lines.level != LEVEL.default) + ["solves", "cells"] * bool(result.find)
     keys = {entry["label"]: entry["key"] for entry in result.config["ensembles"]}
 
     def rows() -> Iterator[list[Any]]:
-        for row in sorted(transition_rows(result), key=lambda row: keys[row["ensemble"]]):
+        for row in sorted(transition_rows(result, lines.level), key=lambda row: keys[row["ensemble"]]):
             point, width = row["transition"], row["width"]["estimate"]
             numbers = [
                 point["estimate"],
@@ -174,8 +183,9 @@ def transitions(result: Result) -> Table:
                 lines.along,
                 *(math.nan if number is None else number for number in numbers),
                 *(point["yardstick_name"] or "", row["failed"], row["remark"]),
+                *(row[key] for key in extra),
             ]
 
     others = [name for name in result.sweep if name != lines.along]
     last = ("transition", "low", "high", "width", "theory", "yardstick", "yardstick_name", "failed", "remark")
-    return Table(_columns(others, "along", *last), rows())
+    return Table(_columns(others, "along", *last, *extra), rows())

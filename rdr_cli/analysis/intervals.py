@@ -22,6 +22,15 @@ class Interval:
     low: Any
     high: Any
 
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        return self.low, self.high
+
+    @property
+    def margin(self) -> Any:
+        """How far it reaches on its longer side."""
+        return np.maximum(self.point - self.low, self.high - self.point)
+
     def minus(self, other: "Interval", correlation: Any = 0.0) -> "Interval":
         """The difference of two estimates. Independent margins add in squares, side by side."""
 

@@ -17,11 +17,19 @@ def config_of(result: Result) -> dict[str, Any]:
     config = {key: stored[key] for key in ("title", "problem", "set")}
     config["params"] = _values(stored["params"])
     config["sweep"] = {name: _range(values) for name, values in result.sweep.items()}
+    for axis, variants in stored.get("variants", {}).items():
+        config["sweep"][axis] = [
+            {"name": variants[v]["name"], **variants[v]["params"], "label": v} if v in variants else v
+            for v in result.sweep[axis]
+        ]
     if result.layout["random"]:
         config["ensembles"] = [_ensemble(entry) for entry in stored["ensembles"]]
         done = result.in_use().sum(axis=1)
         config |= {"trials": max(stored["trials"], int(done.max())), "seed": stored["seed"]}
         config["sampling"] = None if stored["sampling"] == "nested" else stored["sampling"]
+    if result.layout["omitted"] or result.layout["added"]:
+        config["measures"] = result.measures
+    config |= {key: _values(stored.get(key, {})) for key in ("goal", "find")}
     config["plot"] = stored["plot"]
     config["claims"] = [_claim(claim) for claim in stored["claims"]]
     return {key: value for key, value in config.items() if value not in (None, "", [], {})}

@@ -14,7 +14,7 @@ from rdr_cli.analysis.intervals import Means
 from rdr_cli.analysis.recipe import replay_command
 from rdr_cli.analysis.rows import HIDDEN, OFF_THE_GRID, beside, numbers, transitions
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.records import Claim
+from rdr_cli.core.records import GOAL, Claim
 from rdr_cli.store.legacy import failed_by_trial, outdated
 from rdr_cli.store.result import Result
 
@@ -130,8 +130,9 @@ def transition_table(result: Result, rows: list[dict[str, Any]]) -> list[str]:
     along = list(result.sweep).index(rows[0]["along"])
     lines = np.flatnonzero(result.defined.any(axis=along))
     shown, distinct = _shown(result, list(rows[0]["at"]), lines)
-    first = [f"50% at {rows[0]['along']}", "theory, same grid", "yardstick"]
-    cells = [["ensemble", *rows[0]["at"], *first, "10–90% width", "theory", "yardstick", ""]]
+    first = [f"{100 * rows[0]['level']:g}% at {rows[0]['along']}", "theory, same grid", "yardstick"]
+    second = ["solves"] if result.find else ["10–90% width", "theory", "yardstick"]
+    cells = [["ensemble", *rows[0]["at"], *first, *second, ""]]
     hidden = []
     for line, row in zip(itertools.cycle(lines.tolist()), rows):
         remark = "" if row["remark"] in (OFF_THE_GRID, HIDDEN) else row["remark"]
@@ -140,15 +141,19 @@ def transition_table(result: Result, rows: list[dict[str, Any]]) -> list[str]:
             continue
         cells.append([row["ensemble"], *shown[line]])
         absent = "unknown" if row["failed"] else OFF_THE_GRID
-        for part in (row["transition"], row["width"]):
-            known = row["transition"]["estimate"] is not None or not remark
-            cells[-1] += [_interval(part, absent if known else "–"), *_references(part)]
+        known = row["transition"]["estimate"] is not None or not remark
+        cells[-1] += [_interval(row["transition"], absent if known else "–"), *_references(row["transition"])]
+        if result.find:
+            cells[-1].append(f"{row['solves']:,} in {row['cells']:,} cells")
+        else:
+            cells[-1] += [_interval(row["width"], absent if known else "–"), *_references(row["width"])]
         cells[-1].append("; ".join(filter(None, [_failed(row["failed"]), remark])))
     total = distinct * len(result.ensembles)
     rest = _left_out(total - len(cells) + 1, total, "rdr export --transitions")
     rest += [f"  Of those, {len(hidden):,} have a remark, such as: {hidden[0]}."] if rest and hidden else []
     rest += [f"  Note: {rows[0]['note']}"] if rows[0]["note"] else []
-    return _filled(cells, ["yardstick", "theory", "theory, same grid"]) + rest
+    goal = [f"  The goal is {result.goal}."] if rows[0]["measure"] == GOAL and result.goal else []
+    return goal + _filled(cells, ["yardstick", "theory", "theory, same grid"]) + rest
 
 
 def _failed(count: int) -> str:
@@ -166,7 +171,8 @@ def _references(part: dict[str, Any]) -> list[str]:
 def _mean_table(result: Result) -> list[str]:
     """The first measure, or its bound, in a few cells."""
     first, total = result.measure(), 0
-    related = [m.name for m in result.reports.values() if first.name in (m.name, m.stands_for)]
+    names = (GOAL, result.goal.measure) if result.goal else (first.name,)
+    related = [m.name for m in result.reports.values() if m.name in names or m.stands_for in names]
     cells = [["ensemble", *result.sweep, "measure", "mean", "theory", "yardstick", ""]]
     for (ensemble, label), name in itertools.product(enumerate(result.ensembles), related):
         sample, reference = Means(result, name, ensemble), theory.of_mean(result, name, ensemble)
@@ -204,9 +210,9 @@ def failure_lines(result: Result, path: Path | None = None, **known: Sequence[st
 
 def summary(result: Result) -> list[str]:
     """A few numbers beside their theory, with 95% intervals."""
-    rows = transitions(result) if result.measure().binary else []
+    rows = transitions(result) if result.main_measure.binary else []
     crossed = any(row["transition"]["estimate"] is not None for row in rows)
-    return transition_table(result, rows) if crossed else _mean_table(result)
+    return transition_table(result, rows) if crossed or result.find else _mean_table(result)
 
 
 def claim_lines(claims: Sequence[Mapping[str, Any]]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rdr_cli.analysis import theory
+from rdr_cli.analysis.found import Located
 from rdr_cli.analysis.intervals import Interval
 from rdr_cli.analysis.transitions import main_lines
 from rdr_cli.store.result import Result
@@ -35,9 +36,9 @@ def beside(result: Result, reference: theory.Reference, item: int, ensemble: int
     }
 
 
-def transitions(result: Result) -> list[dict[str, Any]]:
-    """Each ensemble's 50% point and 10–90% width, on every line that has a defined cell."""
-    lines = main_lines(result)
+def transitions(result: Result, level: float | None = None) -> list[dict[str, Any]]:
+    """Each ensemble's crossing of the level, and its 10–90% width, on every line that has a defined cell."""
+    lines = main_lines(result, level=level)
     if lines is None:
         return []
     defined, rows = np.ravel(lines.arrange(result.defined).any(axis=-1)), []
@@ -52,11 +53,21 @@ def transitions(result: Result) -> list[dict[str, Any]]:
                 "ensemble": label,
                 "measure": lines.measure,
                 "along": lines.along,
+                "level": lines.level,
                 "at": place,
                 "failed": failed[line],
                 "remark": remarks[line],
                 "note": rounding,
             }
+            if isinstance(located := estimates.get("transition"), Located) and (
+                track := located.tracks[line]
+            ):
+                row |= {
+                    "solves": int(track.line.counts.sum()),
+                    "cells": int(np.count_nonzero(track.line.counts)),
+                }
+            elif result.find:
+                row |= {"solves": 0, "cells": 0}
             for name, reference in references.items():
                 row[name] = numbers(intervals[name][line] if estimates else None)
                 if estimates and estimates[name].side[line]:

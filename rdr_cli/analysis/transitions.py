@@ -1,8 +1,9 @@
-"""Where a probability crosses ½, and how wide the crossing is.
+"""Where a probability crosses a level, usually ½, and how wide the crossing is.
 
 Intervals come from resampling whole trials, so they hold however a trial's cells are correlated.
 They also span every curve that could pass through the grid's points, and every way that
 the failed cells could have gone. Where a probability turns back, only its first crossing counts.
+Where `find` has chosen the cells, `found.py` gives the estimates.
 """
 
 import itertools
@@ -16,15 +17,15 @@ import numpy as np
 import scipy
 
 from rdr_cli.analysis import theory
+from rdr_cli.analysis.found import Located, Tracks
 from rdr_cli.analysis.intervals import ALPHA, Interval, Known, Means, student
 from rdr_cli.analysis.relapses import first_fall
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.records import Curve
+from rdr_cli.core.records import GOAL, Curve
 from rdr_cli.store.result import Result
 
 RESAMPLES = 400  # they give a standard error, to about 4%
 _RESAMPLED_AT_ONCE = 2_000_000  # probabilities, to bound memory
-_LEVELS = {"transition": (0.5,), "width": (0.1, 0.9)}
 _THEORY_TRIALS = 100  # a rise in a curve counts if this many trials would show it; rounded grids make ripples
 _TINY = 1e-300  # keeps a logarithm finite
 _FLAT = 1e-9  # a curve that rests on the level crosses it in the middle of the rest
@@ -92,14 +93,18 @@ def _shares(start: Array, end: Array, level: float) -> Array:
 class Lines:
     """A result's grid, seen as lines along one swept parameter."""
 
-    def __init__(self, result: Result, measure: str, along: str) -> None:
-        self.result, self.measure, self.along = result, measure, along
+    def __init__(self, result: Result, measure: str, along: str, level: float = 0.5) -> None:
+        self.result, self.measure, self.along, self.level = result, measure, along, level
+        self.levels = {"transition": (level,), "width": (0.1, 0.9)}
+        self.monotone = 0 if measure == GOAL else result.layout["monotone"].get(along, 0)
+        self.tracks = Tracks(result, measure, along, level) if result.find else None
         self.grid = np.array(result.sweep[along])
         self.axis = list(result.sweep).index(along)
         self.rising = self._direction() > 0
         positions, self.rounding = self._positions()
         self.uphill = positions[..., :: 1 if self.rising else -1]
         self.predictions, self.remarks = cache(self._predictions), cache(self._remarks)
+        self.estimates = cache(self._found if self.tracks else self._estimates)
 
     def _positions(self) -> tuple[Array, Any]:
         """Where each cell stands on its line, and how far rounding may have moved it.
@@ -107,6 +112,12 @@ class Lines:
         Several values of a variable, which has no label, can round to one cell. It stands at their middle.
         """
         layout = self.result.layout
+        if self.tracks:
+            positions = np.full(self.result.defined.size, np.nan)
+            for runs, places in zip(self.tracks.runs, self.tracks.positions, strict=True):
+                for cells, place in zip(runs, places, strict=True):
+                    positions[cells] = place
+            return self.arrange(positions.reshape(self.result.shape)), 0.0
         if not self.result.derived or layout["labels"][self.along] != self.along or len(self.grid) < 2:
             return self.grid, 0.0
         derived = self.arrange(np.array(list(self.result.derived.values())))
@@ -121,7 +132,7 @@ class Lines:
 
     def _direction(self) -> float:
         """As the problem declares it, or else as the data and the theory lean."""
-        if declared := self.result.layout["monotone"].get(self.along):
+        if declared := self.monotone or (self.tracks and self.tracks.trend):
             return declared
         curves = [self.result.mean(self.measure, e) for e in range(len(self.result.ensembles))]
         predicted = theory.best(theory.curves_of(self.result, self.measure), self.result.shape)
@@ -141,13 +152,14 @@ class Lines:
         others = {name: values for name, values in self.result.sweep.items() if name != self.along}
         return [dict(zip(others, values, strict=True)) for values in itertools.product(*others.values())]
 
-    def _first_falls(self, chances: Array, trials: Any) -> Array:
+    def _first_falls(self, chances: Array, trials: Any, level: float) -> Array:
         """The cells that locate each line's transition, [line, position]."""
         lines, order = self.arrange(chances), np.s_[:: -1 if self.rising else 1]
-        if self.along in self.result.layout["monotone"]:
+        if self.monotone:
             return np.ones(lines.shape, bool)
         counts = self.arrange(np.broadcast_to(trials, chances.shape))
-        return np.array([first_fall(p[order], n[order])[order] for p, n in zip(lines, counts, strict=True)])
+        pairs = zip(lines[:, order], counts[:, order], strict=True)
+        return np.array([first_fall(p, n, level)[order] for p, n in pairs])
 
     def _curves(self, values: Array, kept: Array | bool = True) -> _Curves:
         """The `kept` cells of the lines, all rising."""
@@ -175,11 +187,12 @@ class Lines:
         """Each curve's transition or width on each line, best first; NaN where it is off the grid."""
         found = {}
         for curve, values in sorted(self.result.curves.items(), key=lambda item: item[0].measure is None):
-            if curve.measure == self.measure or (curve.measure is None and quantity == "transition"):
-                levels = _LEVELS[quantity] if curve.measure else (0.0,)
-                kept = self._first_falls(
-                    values if curve.measure else scipy.special.expit(values), _THEORY_TRIALS
-                )
+            # A threshold is the 50% point of the problem's own verdict, so it predicts no goal.
+            halfway = self.levels[quantity] == (0.5,) and (self.measure != GOAL or curve.yardstick)
+            if curve.measure == self.measure or (curve.measure is None and halfway):
+                levels = self.levels[quantity] if curve.measure else (0.0,)
+                chances = values if curve.measure else scipy.special.expit(values)
+                kept = self._first_falls(chances, _THEORY_TRIALS, self.level)
                 span, (side,) = self._locate([self._curves(values, kept)], levels)
                 found[curve] = np.where(side == 0, span[0], np.nan)
         return {curve: points for curve, points in found.items() if np.isfinite(points).any()}
@@ -194,14 +207,20 @@ class Lines:
             return np.zeros(len(self.places()), int)
         return self.arrange(self.result.tally(ensemble)[1].reshape(self.result.shape)).sum(axis=-1)
 
-    def estimates(self, ensemble: int) -> dict[str, "Crossings"]:
+    def _found(self, ensemble: int) -> dict[str, "Crossings | Located"]:
+        """The cells that `find` chooses say little of the tails, so there is no width."""
+        assert self.tracks is not None
+        located = self.tracks.located(ensemble, self.rising)
+        return {"transition": located, "width": Located([None] * len(located.tracks))}
+
+    def _estimates(self, ensemble: int) -> dict[str, "Crossings | Located"]:
         """The ensemble's transition and width. It needs two trials."""
         means, shape = Means(self.result, self.measure, ensemble), self.result.shape
-        kept = self._first_falls(means.point.reshape(shape), means.counts.reshape(shape))
-        located: dict[str, list[tuple[Array, Array]]] = {name: [] for name in _LEVELS}
+        kept = self._first_falls(means.point.reshape(shape), means.counts.reshape(shape), self.level)
+        located: dict[str, list[tuple[Array, Array]]] = {name: [] for name in self.levels}
         for versions in _resamples(means):
             curves = [self._curves(each.reshape(-1, *shape), kept) for each in versions]
-            for name, levels in _LEVELS.items():
+            for name, levels in self.levels.items():
                 located[name].append(self._locate(curves, levels))
         successes = np.rint(np.nan_to_num(means.point) * means.counts)
         observed = [
@@ -211,12 +230,13 @@ class Lines:
         curves = [self._curves(each.reshape(shape), kept) for each in observed]
         tried = means.counts + means.failed  # the extremes, which give the limits, count both
         fewest = self.arrange(np.where(tried > 0, tried, means.trials).reshape(shape)).min(axis=-1)
-        found = {}
-        for name, levels in _LEVELS.items():
+        found: dict[str, Crossings | Located] = {}
+        for name, levels in self.levels.items():
             span, side = self._locate(curves, levels)
             spans, sides = (np.concatenate(part, axis=-2) for part in zip(*located[name], strict=True))
             cut = np.array([((side == s) | ((sides == s).mean(1) > ALPHA / 2)).any(0) for s in (-1, 1)])
-            informative = np.maximum(np.rint(2 * levels[0] * fewest), 2)  # a width rests on the tails' trials
+            tail = min(levels[0], 1 - levels[0])  # a crossing there rests on the trials in that tail
+            informative = np.maximum(np.rint(2 * tail * fewest), 2)
             floor = 0.0 if name == "width" else -np.inf
             found[name] = Crossings(span, spans, side[0], cut | (fewest < 2), informative, floor)
         return found
@@ -226,10 +246,14 @@ class Lines:
         result, measure = self.result, self.measure
         if len(result.with_values(ensemble)) < 2:
             return ["fewer than two trials are done"] * len(self.places())
+        if self.tracks:
+            tracks = self.tracks.of(ensemble)
+            return [self.tracks.remark(tracks[n]) if n in tracks else "" for n in range(len(self.places()))]
         means = Means(result, measure, ensemble)
         chances, counts = (each.reshape(result.shape) for each in (means.point, means.counts))
         found = []
-        for line, kept in zip(self.arrange(chances), self._first_falls(chances, counts), strict=True):
+        falls = self._first_falls(chances, counts, self.level)
+        for line, kept in zip(self.arrange(chances), falls, strict=True):
             used = self.grid[np.isfinite(line) & kept]
             if np.isfinite(line).sum() < 2:
                 found.append("fewer than two cells have a value")
@@ -239,8 +263,8 @@ class Lines:
             elif kept.all():
                 found.append("")
             else:
-                falls = not kept[-1 if self.rising else 0]  # before the crossing, from where it is high
-                turn = "falls again" if falls and kept[0 if self.rising else -1] else "rises again"
+                early = not kept[-1 if self.rising else 0]  # before the crossing, from where it is high
+                turn = "falls again" if early and kept[0 if self.rising else -1] else "rises again"
                 found.append(f"{measure} {turn}, so only {self.along} {used[0]:g} to {used[-1]:g} is used")
         return found
 
@@ -332,14 +356,14 @@ class Crossings(Known):
         return Interval(span[0], np.where(cut[0], -np.inf, low), np.where(cut[1], np.inf, high))
 
 
-def main_lines(result: Result, along: str | None = None, measure: str | None = None) -> Lines | None:
-    """The lines on which the result has a transition, if it has one."""
-    along = along or result.layout["along"]
+def main_lines(
+    result: Result, along: str | None = None, measure: str | None = None, level: float | None = None
+) -> Lines | None:
+    """The lines on which the result has a transition, if it has one. The level is `find`'s, or else ½."""
+    along, main = along or result.layout["along"], result.main_measure
     predicted = {curve.measure for curve in result.curves}
-    binary = [
-        m.name for m in result.reports.values() if m.binary and (m.name in predicted or m is result.measure())
-    ]
-    measure = measure or next(iter(binary), None)
+    binary = [m.name for m in result.reports.values() if m.binary and m.name in predicted]
+    measure = measure or (main.name if main.binary else next(iter(binary), None))
     if not (measure and along and result.layout["random"]) or len(result.sweep[along]) < 2:
         return None
-    return Lines(result, measure, along)
+    return Lines(result, measure, along, level or (result.find.level if result.find else 0.5))

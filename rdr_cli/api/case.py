@@ -18,11 +18,13 @@ from rdr_cli.api.run import SOLVERS, listed, one_experiment
 from rdr_cli.api.solve import measured
 from rdr_cli.catalog import catalog
 from rdr_cli.config.experiment import Experiment
+from rdr_cli.config.variants import value_text
 from rdr_cli.core.errors import InputError, canonical, unknown
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.maps import Dense, LinearMap, Sparse
 from rdr_cli.core.notes import note
-from rdr_cli.core.parameters import FileValue, require_count
+from rdr_cli.core.numbers import parse_number
+from rdr_cli.core.parameters import FileValue, Parameter, require_count
 from rdr_cli.plugins import Plugin, gather, using
 from rdr_cli.plugins.aliases import costly_aliases
 from rdr_cli.problems.base import Problem
@@ -36,6 +38,7 @@ from rdr_cli.store.result import Result
 from rdr_cli.store.shelf import changed_code
 from rdr_cli.store.streams import changed_streams
 
+_NOT_DRAWN = ("claims", "plot", "trials", "measures", "goal", "find")  # keys that no cell depends on
 _DENSE_ENTRIES = 2**22  # up to here a case's matrix is an array, whatever its ensemble draws
 _SAME_VALUE = 1e-5  # a real measure repeats to the solvers' tolerance, since a run may start them warm
 _SAME_SETTING = 1e-9  # 1/3 is read to more digits than a sweep keeps
@@ -108,12 +111,14 @@ def find_case(
         if overrides or seed is not None:
             raise InputError("a result has its own parameters and seed; to change them, replay its config")
         result, position = source, source.position(ensemble)
+        at = _with_labels(at, result)
         experiment = _experiment_of(result, position, at, listed(plugins))
         at = {k: v for k, v in at.items() if k in experiment.sweep or k not in result.sweep}  # not a rival's
         choice, solver = experiment.ensembles[0], solver or solver_of(result)
     else:
         result, experiment = None, one_experiment(source, plugins, None, overrides, 1, seed)
-        choice = experiment.ensembles[describe(experiment, with_theory=False).position(ensemble)]
+        described = describe(experiment, with_theory=False)
+        choice, at = experiment.ensembles[described.position(ensemble)], _with_labels(at, described)
 
     plan, problem = Plan(experiment), experiment.problem
     cell = _cell_at(plan, at)
@@ -125,21 +130,46 @@ def find_case(
     return Case(problem, instance.alone(), stored, experiment.plugins)
 
 
+def _with_labels(at: dict[str, object], result: Result) -> dict[str, object]:
+    """With a variant's label in place of its name and parameters, if they pick out one."""
+    for axis in result.config.get("variants", {}).keys() & at.keys():
+        entries = {label: result.variant(axis, label) for label in result.sweep[axis]}
+        named = {label: e["params"] for label, e in entries.items() if e["name"] == canonical(str(at[axis]))}
+        keys = {key for params in named.values() for key in params} & at.keys()
+        fitting = [
+            label
+            for label, params in named.items()
+            if all(key in params and value_text(params[key]) == _as_label(at[key]) for key in keys)
+        ]
+        if len(fitting) == 1:
+            at = {key: value for key, value in at.items() if key not in keys} | {axis: fitting[0]}
+        elif named and at[axis] not in entries:
+            raise InputError(f"name the cell: give {axis}, one of {', '.join(named)}")
+    return at
+
+
+def _as_label(given: object) -> str:
+    try:
+        return value_text(parse_number(str(given)) * 1.0)
+    except InputError:
+        return canonical(str(given))
+
+
 def _experiment_of(result: Result, position: int, at: Mapping[str, object], plugins: Any) -> Experiment:
     """The result's, cut down to one ensemble and one algorithm, so that no other's plug-in is needed."""
     if needed := data_files(result, position):
         raise InputError(f"a result holds no data, and this one needs {', '.join(needed)}; replay its config")
-    config = {k: v for k, v in config_of(result).items() if k not in ("claims", "plot", "trials")}
+    config = {k: v for k, v in config_of(result).items() if k not in _NOT_DRAWN}
     if "ensembles" in config:
         config["ensembles"] = [config["ensembles"][position]]
     with contextlib.chdir(os.curdir):  # a plug-in may change folder, and its file is read again below
         known, sweep = catalog(gather(plugins)), config.get("sweep", {})
     for kind in {registry.kind for registry in known.registries} & sweep.keys():
-        if kind not in at and len(sweep[kind]) > 1:
-            raise InputError(f"name the cell: give {kind}, one of {', '.join(sweep[kind])}")
-        if (chosen := canonical(str(at.get(kind, sweep[kind][0])))) not in sweep[kind]:
-            raise InputError(unknown(kind, chosen, sweep[kind]))
-        sweep[kind] = [chosen]
+        labels = result.sweep[kind]
+        if kind not in at and len(labels) > 1:
+            raise InputError(f"name the cell: give {kind}, one of {', '.join(labels)}")
+        chosen = Parameter(kind, str, choices=tuple(labels)).read(str(at.get(kind, labels[0])))
+        sweep[kind] = [sweep[kind][labels.index(chosen)]]
     try:
         declared = {
             parameter.name for parameter in known.pair(config["problem"], config.get("set")).parameters

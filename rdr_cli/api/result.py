@@ -53,11 +53,14 @@ class Result(stored.Result):
         table = export.per_trial(self) if per_trial else export.summary(self)
         return pandas.DataFrame(list(table.rows), columns=table.columns)
 
-    def transitions(self) -> list[dict[str, Any]]:
-        """The rows of `rdr export --transitions`. A number that is unknown is NaN."""
+    def transitions(self, level: float | None = None) -> list[dict[str, Any]]:
+        """The rows of `rdr export --transitions`: where each line's probability crosses the level.
+
+        The level is by default that of the config's `find`, or else 0.5. A number that is unknown is NaN.
+        """
         from rdr_cli.analysis import export
 
-        table = export.transitions(self)
+        table = export.transitions(self, level)
         return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
     def plot(self, ax: "Axes | None" = None, **plot_keys: Any) -> "Figure":

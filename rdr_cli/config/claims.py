@@ -45,7 +45,7 @@ def read_claim(node: Node, experiment: Experiment) -> Claim:
         Parameter("relative", bool, ""),
         Parameter("statement", str, ""),
         Parameter("reason", str, ""),
-        _choice("measure", *(measure.name for measure in experiment.measures)),
+        _choice("measure", *(measure.name for measure in experiment.reports)),
         _choice("of", "mean", "transition", "width"),
         _choice("over", "each", "average", *(["trials"] if kind == "bound" else [])),
         _choice("curve", *CURVE_NAMES),
@@ -110,12 +110,20 @@ def _where(node: Node, experiment: Experiment) -> dict[str, Any]:
             ends = entry.mapping(name, ("from", "to"))
             where[name] = {end: bound.value(parameters[name]) for end, bound in ends.items()}
         else:
-            where[name] = read_values(entry, parameters[name])
+            variants = experiment.grid.variants.get(name, {})
+            where[name] = [  # a name that is not itself on the axis stands for its variants
+                each
+                for value in read_values(entry, parameters[name])
+                for each in [k for k, v in variants.items() if v.name == value not in experiment.sweep[name]]
+                or [value]
+            ]
     return where
 
 
 def _check_transition(node: Node, fields: dict[str, Any], experiment: Experiment) -> None:
-    binary = [measure.name for measure in experiment.measures if measure.binary]
+    binary = [measure.name for measure in experiment.reports if measure.binary]
+    if experiment.find:
+        fields.setdefault("measure", experiment.find.measure)
     if not binary or fields.setdefault("measure", binary[0]) not in binary:
         raise node.error(
             f"a {fields['of']} needs a measure that is 0 or 1; here: {', '.join(binary) or 'none'}"

@@ -2,16 +2,16 @@
 
 import itertools
 import math
-from typing import Any
 
 from rdr_cli.catalog import Catalog
 from rdr_cli.config.experiment import EnsembleChoice, stream_name
 from rdr_cli.config.nodes import Node
 from rdr_cli.config.ranges import read_values
+from rdr_cli.config.variants import value_text
 from rdr_cli.core.arrays import Cell
 from rdr_cli.core.errors import quoted
 from rdr_cli.core.limits import ENSEMBLES
-from rdr_cli.core.parameters import FileValue, with_defaults
+from rdr_cli.core.parameters import with_defaults
 from rdr_cli.ensembles.base import DENSITY, Ensemble
 
 
@@ -68,7 +68,7 @@ def _all_parameters(catalog: Catalog) -> set[str]:
 def _choice(ensemble: Ensemble, params: Cell, label: str, varied: list[str]) -> EnsembleChoice:
     quiet = [p.name for p in ensemble.parameters if p is DENSITY or p.kind is bool or p.default is None]
     shown = [p.name for p in ensemble.parameters if p.name not in quiet or params[p.name] != p.default]
-    details = [f"{name}={_text(params[name])}" for name in (varied if label else shown)]
+    details = [f"{name}={value_text(params[name])}" for name in (varied if label else shown)]
     if ensemble.remark and (remark := ensemble.remark(params)) and not label:
         details.append(remark)
     return EnsembleChoice(
@@ -78,9 +78,3 @@ def _choice(ensemble: Ensemble, params: Cell, label: str, varied: list[str]) -> 
         (label or ensemble.name) + (f"({' '.join(details)})" if details else ""),
         (label or ensemble.title) + (f" ({', '.join(details).replace('=', ' ')})" if details else ""),
     )
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, FileValue):
-        return value.name
-    return f"{value:.10g}" if isinstance(value, float) else str(value).lower()

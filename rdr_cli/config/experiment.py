@@ -3,7 +3,7 @@
 import itertools
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from rdr_cli.catalog import Catalog, catalog
 from rdr_cli.config.grid import Grid, variable
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.parameters import FileValue, Parameter
-from rdr_cli.core.records import Claim, Measure
+from rdr_cli.core.records import Claim, Find, Goal, Measure
 from rdr_cli.plugins import Plugin
 from rdr_cli.problems.base import Problem
 
@@ -45,6 +45,8 @@ class Experiment:
     plugins: tuple[Plugin, ...] = ()
     measures: tuple[Measure, ...] = ()  # those that are recorded
     unwanted: frozenset[str] = frozenset()  # the problem's other measures
+    goal: Goal | None = None
+    find: Find | None = None
     defined: Array | None = None  # the cells whose formulas stay in range; None if all do
     reshaping: tuple[str, ...] = ()  # the parameters that change the matrix otherwise than by adding rows
     transposed: bool = False  # whether wide ensembles are transposed in some cell
@@ -68,6 +70,11 @@ class Experiment:
         return {name: value for name, value in vars(self).items() if name != "problem"}
 
     @property
+    def reports(self) -> tuple[Measure, ...]:
+        """What claims and figures can speak of: whether the goal is met, and the recorded measures."""
+        return (*([self.goal.probability] if self.goal else []), *self.measures)
+
+    @property
     def params(self) -> Cell:
         return self.grid.params
 
@@ -86,8 +93,10 @@ class Experiment:
 
     @property
     def axes(self) -> tuple[Parameter, ...]:
-        """The swept parameters and variables."""
+        """The swept parameters and variables. The labels of variants are among their choices."""
         declared = {parameter.name: parameter for parameter in self.problem.parameters}
+        for name, labels in self.grid.variants.items():
+            declared[name] = replace(declared[name], choices=(*labels, *declared[name].choices))
         return tuple(declared.get(name) or variable(name) for name in self.sweep)
 
     @property
@@ -116,6 +125,9 @@ class Experiment:
                 cell[name] = values[i]
         for name, array in self.grid.derived.items():
             cell[name] = self.varying[name](array[tuple(index)])
+        for name in self.grid.variants:
+            variant = self.grid.variant(name, cell[name])
+            cell |= {**variant.params, name: variant.name}
         return self.problem.complete(cell)
 
     def indices(self) -> Iterator[tuple[int, ...]]:

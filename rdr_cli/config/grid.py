@@ -11,6 +11,7 @@ import numpy as np
 from rdr_cli.config.formulas import Formula, nearest, tidy
 from rdr_cli.config.nodes import Node
 from rdr_cli.config.ranges import read_values
+from rdr_cli.config.variants import Variant, read_variants
 from rdr_cli.core.arrays import Array, Cell
 from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import GRID_CELLS, SWEPT_NAMES
@@ -27,6 +28,11 @@ class Grid:
     sweep: Mapping[str, Sequence[Any]]  # parameters in the problem's order, then variables by name
     formulas: Mapping[str, str] = field(default_factory=dict)  # of the parameters that vary through them
     derived: Mapping[str, Array] = field(default_factory=dict, compare=False)  # NaN where out of range
+    variants: Mapping[str, Mapping[str, Variant]] = field(default_factory=dict)  # by axis and label
+
+    def variant(self, axis: str, value: Any) -> Variant:
+        """What a value on an axis stands for: itself, unless it is a label."""
+        return self.variants.get(axis, {}).get(value) or Variant(value, {})
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -78,17 +84,23 @@ def read_grid(
         extra = list(swept.values())[SWEPT_NAMES]
         raise extra.error(f"{len(swept)} names are swept; the limit is {SWEPT_NAMES}")
 
-    sweep = {}
+    sweep, variants = {}, {}
     for parameter in [*(p for p in declared.values() if p.name in swept), *map(variable, variables)]:
         name = parameter.name
         if issubclass(parameter.kind, FileValue):
             raise swept[name].error(f"{name} is a file, which cannot be swept; put it under `params`")
-        sweep[name] = tuple(sorted(read_values(swept[name], parameter)))
+        owns = any(axis == name for axis, _ in problem.owners.values())
+        if owns and any(item.is_mapping for item in swept[name].items()):
+            entries = read_variants(swept[name], parameter, problem)
+            sweep[name] = tuple(sorted(entries))
+            variants[name] = {label: entries[label] for label in sweep[name] if label != entries[label].name}
+        else:
+            sweep[name] = tuple(sorted(read_values(swept[name], parameter)))
         if (cells := math.prod(map(len, sweep.values()))) > GRID_CELLS:
             raise swept[name].error(f"the grid has {cells:,} cells or more; the limit is {GRID_CELLS:,}")
     plain = [p for p in declared.values() if p.name not in sweep | formulas]
     try:
-        grid = Grid(with_defaults(plain, params, problem.name), sweep)
+        grid = Grid(with_defaults(plain, params, problem.name), sweep, variants=variants)
     except ParameterError as error:
         raise fixed.get(error.name, root).error(str(error)) from None
     return _with_formulas(grid, problem, formulas, fixed) if formulas else grid
@@ -139,6 +151,7 @@ def _with_formulas(
         grid.sweep,
         {name: formulas[name].text for name in declared if name in derived},
         {name: np.broadcast_to(derived[name], grid.shape) for name in declared if name in derived},
+        grid.variants,
     )
 
 

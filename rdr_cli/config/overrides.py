@@ -58,7 +58,7 @@ def overridden(
     for name, text in overrides.items():
         node = parse_yaml(text, f"-p {name}", Path())
         kind = declared[name].kind if name in declared else None
-        ranged = kind in (int, float) and (node.is_mapping or ":" in text)
+        ranged = kind in (int, float, str) and (node.is_mapping or (kind is not str and ":" in text))
         several = kind and node.is_list and not (declared[name].listed or node.is_data(declared[name]))
         (swept if kind is None or several or ranged else fixed)[name] = node
     unused = before - used() - declared.keys() - overrides.keys()

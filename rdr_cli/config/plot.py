@@ -31,7 +31,7 @@ def read_plot(node: Node, experiment: Experiment) -> dict[str, Any]:
     subject = Subject(
         list(experiment.sweep),
         experiment.numeric_axes,
-        experiment.measures,
+        experiment.reports,
         [name for choice in experiment.ensembles for name in (choice.label, choice.name)],
         [experiment.title, *(choice.legend for choice in experiment.ensembles)],
     )

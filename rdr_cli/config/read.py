@@ -16,7 +16,7 @@ from rdr_cli.config.grid import read_grid
 from rdr_cli.config.nodes import Node
 from rdr_cli.config.overrides import overridden
 from rdr_cli.config.plot import read_plot
-from rdr_cli.config.questions import with_measures
+from rdr_cli.config.questions import with_questions
 from rdr_cli.config.survey import check_ensemble, survey
 from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import TRIAL_BYTES, check_result_size, result_bytes
@@ -36,14 +36,18 @@ _KEYS = (
     "params",
     "sweep",
     "measures",
+    "goal",
+    "find",
     "trials",
     "seed",
     "sampling",
     "claims",
     "plot",
 )
+_MOST_TRIALS = 2000  # that `find` gives a cell, unless the config says
+_USUAL_TRIALS = 200  # for which `find` must have memory at the start; it takes more as it needs it
 _LONGEST_SHOWN = 200  # characters of an override in a title
-_OPTIONAL_BLOCKS = ("title", "set", "params", "sweep", "claims", "plot")
+_OPTIONAL_BLOCKS = ("title", "set", "params", "sweep", "measures", "goal", "find", "claims", "plot")
 
 
 def read_experiment(
@@ -80,6 +84,8 @@ def read_experiment(
     settings = {
         p.name: keys[p.name].value(p) if p.name in keys else p.default for p in (TRIALS, SEED, SAMPLING)
     }
+    if "find" in keys and "trials" not in keys:
+        settings["trials"] = _MOST_TRIALS
     for parameter, number in ((TRIALS, trials), (SEED, seed)):
         if number is not None:
             if not isinstance(number, Real) or not abs(number) < math.inf:
@@ -96,10 +102,10 @@ def read_experiment(
         title=keys["title"].text("title") if "title" in keys else "",
         **(settings if problem.random else {"trials": 1, "seed": 0, "sampling": SAMPLING.default}),
     )
-    _check_size(experiment, keys.get("trials", root), [True])  # at a byte a value, before visiting the cells
+    _check_size(experiment, keys, root, [True])  # at a byte a value, before visiting the cells
     experiment, shapes = survey(experiment, fixed | swept, root)
-    experiment = with_measures(experiment, keys.get("measures"))
-    _check_size(experiment, keys.get("trials", root), [measure.binary for measure in experiment.measures])
+    experiment = with_questions(experiment, keys)
+    _check_size(experiment, keys, root, [measure.binary for measure in experiment.measures])
     for choice, node in ensembles.values():
         with node.blamed():
             experiment = replace(
@@ -196,7 +202,8 @@ def _read_set(node: Node | None) -> tuple[str | None, dict[str, Node]]:
     return keys.pop("name").text("set"), keys
 
 
-def _check_size(experiment: Experiment, node: Node, binary: list[bool]) -> None:
-    trials = len(experiment.ensembles) * experiment.trials
-    with node.blamed():
+def _check_size(experiment: Experiment, keys: dict[str, Node], root: Node, binary: list[bool]) -> None:
+    each = min(experiment.trials, _USUAL_TRIALS) if "find" in keys else experiment.trials
+    trials = len(experiment.ensembles) * each
+    with keys.get("trials", root).blamed():
         check_result_size(result_bytes(trials, experiment.shape, binary) + trials * TRIAL_BYTES)

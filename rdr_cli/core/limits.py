@@ -13,6 +13,7 @@ CONFIG_VALUES = 100_000  # counted with aliases expanded, which stops alias bomb
 GRID_CELLS = 1_000_000
 SWEPT_NAMES = 30  # NumPy iterates over at most 32 axes, and a result adds two
 ENSEMBLES = 100
+VARIANTS = 1000  # entries of `algorithm`
 MATRIX_ENTRIES = 100_000_000  # 800 MB as doubles; solvers hold a few copies
 TEXT_MATRIX_BYTES = 250_000_000  # parsing takes several times the file's size
 RESULT_MEMORY_SHARE = 0.25  # resuming and merging hold two results at once

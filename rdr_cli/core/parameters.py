@@ -73,9 +73,11 @@ class Parameter:
                 raise InputError(f"{self.name} must be true or false, not {quoted(text)}")
             return _TRUTH[canonical(text)]
         if self.kind is str:
-            if self.choices and canonical(text) not in self.choices:
+            if not self.choices or text in self.choices:
+                return text
+            if canonical(text) not in self.choices:
                 raise InputError(unknown(self.name, text, self.choices))
-            return canonical(text) if self.choices else text
+            return canonical(text)
         try:
             number = parse_number(text)
         except InputError as error:

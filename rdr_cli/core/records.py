@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+import numpy as np
+
+from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
 
 Kind = Literal["exact", "limit", "bound", "estimate", "guide", "scaling", "printed"]
@@ -120,4 +123,42 @@ class Claim:
         return [name for name, rule in self.where.items() if isinstance(rule, list) and len(rule) == count]
 
 
+@dataclass(frozen=True)
+class Goal:
+    """A bound on a measure. Whether a trial meets it is one more measure, which is not stored."""
+
+    measure: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def verdicts(self, values: Array) -> Array:
+        """1 where the values meet the goal, 0 where they do not, and −1 where they are NaN."""
+        low = -math.inf if self.at_least is None else self.at_least
+        met = (values >= low) & (values <= (math.inf if self.at_most is None else self.at_most))
+        return np.where(np.isnan(values), np.int8(-1), met)
+
+    def __str__(self) -> str:
+        """Such as "distortion ≤ 0.2"."""
+        if self.at_most is None:
+            return f"{self.measure} ≥ {self.at_least:g}"
+        return (
+            "" if self.at_least is None else f"{self.at_least:g} ≤ "
+        ) + f"{self.measure} ≤ {self.at_most:g}"
+
+    @property
+    def probability(self) -> Measure:
+        return Measure(GOAL, f"Probability that {str(self).replace('_', ' ')}", binary=True)
+
+
+@dataclass(frozen=True)
+class Find:
+    """A request to locate where a measure's probability crosses `level` along an axis, to ±`within`."""
+
+    along: str
+    within: float
+    level: float
+    measure: str
+
+
+GOAL = "goal"
 SUCCESS = Measure("success", "Probability of success", binary=True)

@@ -69,6 +69,8 @@ def fill(sheet: Sheet) -> None:
         for result in (results if kind in ("transitions", "boundaries") else ())
         if (found := main_lines(result, y, binary if binary in result.reports else None))
     }
+    if len({found.level for found in lines.values()}) > 1:
+        raise InputError("the results were run for crossings of different levels, so they do not compare")
     if results[0].scenes:
         draw_scenes(sheet)
     elif kind == "transitions" and y and len(lines) == len(results):

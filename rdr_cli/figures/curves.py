@@ -7,12 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from rdr_cli.analysis.intervals import Interval, Means, fit_scaling
-from rdr_cli.analysis.transitions import crossing
+from rdr_cli.analysis.transitions import crossing, main_lines
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.records import Curve, Measure
+from rdr_cli.core.records import GOAL, Curve, Measure
+from rdr_cli.figures.crossings import Transitions
 from rdr_cli.figures.marks import Estimates, Predictions, draw_estimates, draw_theory, styled
 from rdr_cli.figures.scales import apply_options, spans_decades, swept_axis
 from rdr_cli.figures.sheet import COST, Sheet
+from rdr_cli.figures.solved import draw_crossing, draw_solved
 from rdr_cli.figures.style import Style, ink
 from rdr_cli.figures.traces import Trace, split
 
@@ -61,15 +63,16 @@ def draw_curves(sheet: Sheet, x: str) -> None:
                 Estimates(trace, trace.grid(x), found[trace], hollow=shown.stands_for is not None)
                 for shown, found in means.items()
                 for trace in traces
-                if trace in found
+                if trace in found and not trace.result.find
             ]
             draw_estimates(sheet, axes, curves)
+            _draw_found(sheet, axes, {t: m for t, m in means[measure].items() if t in traces}, measure, x)
             for bound in (shown for shown in means if shown.stands_for):
                 hollow = Line2D([], [], linestyle="", **Style(ink(0.6), "o").marks(hollow=True))
                 sheet.theory_keys[f"Open markers: {bound.label.rpartition(', ')[2]}, by search"] = hollow
             data, theory = axes.dataLim.intervaly.copy(), theory_of(sheet, traces, measure)
             draw_theory(sheet, axes, theory, x)
-            if measure.name != COST:
+            if measure.name not in (COST, GOAL):
                 _thresholds(
                     sheet, axes, [trace for trace in traces if measure.name in trace.result.reports], x
                 )
@@ -77,6 +80,18 @@ def draw_curves(sheet: Sheet, x: str) -> None:
             # Beside another measure, the cost keeps its own vertical axis.
             apply_options(sheet, axes, "x" if measure.name == COST and len(measures) > 1 else "xy")
         _share_limits(own)
+
+
+def _draw_found(sheet: Sheet, axes: Axes, means: Mapping[Trace, Interval], measure: Measure, x: str) -> None:
+    """The traces whose cells `find` has chosen, with their crossings."""
+    means = {trace: values for trace, values in means.items() if trace.result.find}
+    draw_solved(sheet, axes, means, x)
+    for result in dict.fromkeys(trace.result for trace in means):
+        if measure == result.main_measure and x == result.layout["along"] and (lines := main_lines(result)):
+            own = [trace for trace in means if trace.result is result]
+            for trace, (found, side) in Transitions({result: lines}).measured(own, "transition").items():
+                if not side:
+                    draw_crossing(sheet, axes, trace, found, lines.level)
 
 
 def _share_limits(panels: Sequence[Axes]) -> None:

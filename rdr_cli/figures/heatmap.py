@@ -9,8 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from rdr_cli.analysis import theory
 from rdr_cli.analysis.intervals import proportion
+from rdr_cli.analysis.transitions import main_lines
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.records import Measure
+from rdr_cli.core.records import GOAL, Measure
+from rdr_cli.figures.crossings import Transitions
 from rdr_cli.figures.marks import curve_title
 from rdr_cli.figures.scales import apply_options, swept_axis
 from rdr_cli.figures.sheet import Sheet
@@ -46,7 +48,10 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
             edges = (_edges(trace.grid(x), axes.get_xscale()), _edges(trace.grid(y), axes.get_yscale()))
             plane = _plane(trace, means[trace.ensemble], x, y)
             mesh = axes.pcolormesh(*edges, plane, cmap=colour_map(), vmin=low, vmax=high, rasterized=True)
-            if np.isnan(plane).any():
+            if result.find:
+                sheet.notes.append("Blank cells were not solved, and most others have few trials")
+                _draw_crossings(sheet, axes, trace, x, y)
+            elif np.isnan(plane).any():
                 sheet.notes.append(f"Blank cells {'are undefined' if result.complete else 'have no value'}")
             _mark_failures(sheet, axes, trace, x, y)
             if min(plane.shape) > 1:
@@ -54,10 +59,23 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
             apply_options(sheet, axes)
         rows = 1 + (len(own) - 1) // (columns or 3)
         own[0].figure.colorbar(mesh, ax=own, label=measure.label, aspect=25 * rows, pad=0.02)
-        if measure.binary and result.complete:
+        if measure.binary and result.complete and not result.find:
             trials = min(len(result.with_values(ensemble)) for ensemble in means)
             margin = proportion(trials // 2, trials).high - (trials // 2) / trials
             sheet.note_intervals(f"A cell's 95% interval is about ±{margin:.2f} at most")
+
+
+def _draw_crossings(sheet: Sheet, axes: Axes, trace: Trace, x: str, y: str) -> None:
+    """The crossings that `find` has located, in place of contours."""
+    lines = main_lines(trace.result)
+    if lines is None or lines.along not in (x, y):
+        return
+    order = 1 if lines.along == y else -1
+    style: dict[str, Any] = {"color": _HALF, "linewidth": stroke(1.2), "marker": "o", "markersize": 2}
+    for crossings, side in Transitions({trace.result: lines}).measured([trace], "transition").values():
+        points = [trace.grid((x, y)[::order][0]), np.where(side == 0, crossings.point, np.nan)]
+        axes.plot(*points[::order], scalex=False, scaley=False, **style)
+        sheet.keys[f"Measured {100 * lines.level:g}%"] = Line2D([], [], **style)
 
 
 def _mark_failures(sheet: Sheet, axes: Axes, trace: Trace, x: str, y: str) -> None:
@@ -112,6 +130,7 @@ def _draw_lines(
 ) -> None:
     """The measured contours, and over them the theory: thin and broken, so that they show through."""
     thresholds = {curve: values for curve, values in trace.result.curves.items() if curve.measure is None}
+    thresholds = {curve: values for curve, values in thresholds.items() if measure.name != GOAL}
 
     def contour(values: Array, level: float, keys: dict[str, Line2D], label: str, **style: Any) -> None:
         if (values < level).any() and (values > level).any():
@@ -127,7 +146,9 @@ def _draw_lines(
             found.remove()
             keys[label] = Line2D([], [], **style)
 
-    levels = sorted(set(sheet.options.get("contours", [0.5]))) if measure.binary else []
+    levels = (
+        sorted(set(sheet.options.get("contours", [0.5]))) if measure.binary and not trace.result.find else []
+    )
     flanks = [level for level in levels if level != 0.5]
     for level in levels:
         style: dict[str, Any] = {"color": _HALF, "linestyle": "-", "linewidth": stroke(1.5)}
@@ -145,7 +166,7 @@ def _draw_lines(
         if measure.binary:
             if curve.kind == "exact" or not thresholds:  # any other says no more than its threshold
                 contour(plane, 0.5, sheet.theory_keys, f"50%, {title}", **dashed)
-        elif not thresholds and np.isfinite(means).any():
+        elif not (thresholds or trace.result.find) and np.isfinite(means).any():
             low, high = np.nanmin(means), np.nanmax(means)
             heights = [h for h in MaxNLocator(_CONTOURS + 1).tick_values(low, high) if low < h < high]
             for height in heights:

@@ -40,7 +40,7 @@ class Sheet:
     def measures(self) -> list[Measure]:
         found: dict[str, Measure] = {}
         for result in self.results:
-            usual = [result.measures[0], COST] if COST in result.reports else result.measures[:1]
+            usual = [result.main_measure.name, *[COST] * (COST in result.reports)]
             for name in self.options.get("measures") or result.config["plot"].get("measures", usual):
                 if name in result.reports:
                     found.setdefault(name, result.measure(name))
@@ -127,7 +127,7 @@ class Sheet:
             len(result.with_values(ensemble))
             for result in self.results
             for ensemble in self.ensembles(result)
-            if result.layout["random"]
+            if result.layout["random"] and not result.find
         }
         partial = [result.progress().capitalize() for result in self.results if not result.complete]
         if any(result.failed_trials() for result in self.results):
@@ -135,5 +135,6 @@ class Sheet:
         trials = []
         if counts and not partial:
             trials = [f"{min(counts):,}{' or more' * (len(counts) > 1)} trial{'s' * (counts != {1})}"]
+        trials += [result.progress() for result in self.results if result.find and result.complete]
         parts = [", ".join([*fixed.values(), *trials]), *partial, *dict.fromkeys(self.notes)]
         return [f"{part}." for part in parts if part]

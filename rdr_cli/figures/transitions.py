@@ -1,8 +1,6 @@
 """Transition points and widths: by trace, or against a second swept parameter."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,81 +8,29 @@ from matplotlib.lines import Line2D
 
 from rdr_cli.analysis.intervals import Interval, Means
 from rdr_cli.analysis.transitions import Lines
-from rdr_cli.core.arrays import Array
 from rdr_cli.core.records import Measure
+from rdr_cli.figures.crossings import Transitions, started
 from rdr_cli.figures.dots import dot_panels, draw_rows
 from rdr_cli.figures.labels import symbol
-from rdr_cli.figures.marks import Estimates, Predictions, draw_estimates, draw_theory
+from rdr_cli.figures.marks import Estimates, draw_estimates, draw_theory
 from rdr_cli.figures.scales import apply_options, swept_axis
 from rdr_cli.figures.sheet import COST, Sheet
+from rdr_cli.figures.solved import mark_solved
 from rdr_cli.figures.style import ink
 from rdr_cli.figures.traces import Trace, split
 from rdr_cli.store.result import Result
 
-_NAMES = {"transition": "50% point", "width": "Width from 10% to 90%"}
-
-
-class _Transitions:
-    """The crossings of each trace, computed once for each result and ensemble."""
-
-    def __init__(self, lines: Mapping[Result, Lines]) -> None:
-        self.lines = lines
-        self._estimates = cache(lambda result, ensemble: lines[result].estimates(ensemble))
-
-    def chosen(self, trace: Trace) -> Array:
-        """The numbers of the trace's lines."""
-        axis, shape = self.lines[trace.result].axis, trace.result.shape
-        others = shape[:axis] + shape[axis + 1 :]
-        return np.arange(np.prod(others, dtype=int)).reshape(others)[
-            trace.index[:axis] + trace.index[axis + 1 :]
-        ]
-
-    def measured(self, traces: Sequence[Trace], quantity: str) -> dict[Trace, tuple[Interval, Array]]:
-        """Estimates, and the side on which each is off the grid."""
-        found = {t: self._estimates(t.result, t.ensemble)[quantity] for t in traces if _started(t)}
-        measured = {}
-        for trace, crossings in found.items():
-            # Failed cells may be why an estimate is off the grid. Then only its interval is known.
-            unknown = (crossings.side != 0) & (self.lines[trace.result].failed(trace.ensemble) > 0)
-            values, chosen = _open_if_unknown(crossings.each()), self.chosen(trace)
-            values = replace(values, point=np.where(unknown, np.nan, values.point))
-            measured[trace] = values[chosen], np.where(unknown, 0, crossings.side)[chosen]
-        return measured
-
-    def note_relapses(self, sheet: Sheet, traces: Sequence[Trace]) -> None:
-        for trace in traces:
-            remarks = np.array(self.lines[trace.result].remarks(trace.ensemble))[self.chosen(trace)]
-            if any(" again" in remark for remark in remarks.flat):
-                sheet.notes.append(f"{trace.legend} is not monotone, and its first crossing is shown")
-
-    def theory(self, traces: Sequence[Trace], quantity: str) -> Predictions:
-        return {
-            t: {
-                curve: values[self.chosen(t)]
-                for curve, values in self.lines[t.result].predictions(quantity).items()
-            }
-            for t in traces
-        }
-
-
-def _open_if_unknown(values: Interval) -> Interval:
-    """A point without a bar would pass for exact."""
-    unknown = np.isfinite(values.point) & np.isnan([values.low, values.high]).any(axis=0)
-    return Interval(
-        values.point, np.where(unknown, -np.inf, values.low), np.where(unknown, np.inf, values.high)
-    )
-
-
-def _started(trace: Trace) -> bool:
-    return len(trace.result.with_values(trace.ensemble)) > 1
-
 
 def draw_transitions(sheet: Sheet, lines: Mapping[Result, Lines], along: str, x: str | None) -> None:
-    found, slices = _Transitions(lines), split(sheet, along, *([x] if x else []))
-    panels = iter(sheet.panels(2 * len(slices), columns=2) if x else dot_panels(sheet, slices, 2))
+    found, slices = Transitions(lines), split(sheet, along, *([x] if x else []))
+    names = {"transition": f"{found.percent} point", "width": "Width from 10% to 90%"}
+    if all(result.find for result in lines):
+        del names["width"]
+    each = len(names)
+    panels = iter(sheet.panels(each * len(slices), columns=each) if x else dot_panels(sheet, slices, each))
     unit = sheet.label(along)
     for title, traces in slices.items():
-        for quantity, name in _NAMES.items():
+        for quantity, name in names.items():
             axes, label = next(panels), f"{name}\n({unit[:1].lower()}{unit[1:]})"
             if x:
                 axes.set(title=title, ylabel=label)
@@ -95,8 +41,8 @@ def draw_transitions(sheet: Sheet, lines: Mapping[Result, Lines], along: str, x:
 
 
 def draw_boundaries(sheet: Sheet, lines: Mapping[Result, Lines], along: str, x: str) -> None:
-    """The 50% curves in the plane of two swept numbers. Other measures are averaged over the vertical one."""
-    found, slices = _Transitions(lines), split(sheet, along, x)
+    """The crossings in the plane of two swept numbers. Other measures are averaged over the vertical one."""
+    found, slices = Transitions(lines), split(sheet, along, x)
     others = [measure for measure in sheet.measures if not measure.binary]
     count = len(slices) * (1 + len(others))
     panels = iter(sheet.panels(count, 3.9 if count == 1 else None, 1 + len(others) if others else None))
@@ -104,35 +50,39 @@ def draw_boundaries(sheet: Sheet, lines: Mapping[Result, Lines], along: str, x: 
         axes = next(panels)
         axes.set(title=title)
         swept_axis(sheet, axes, "y", along)
-        axes.set_ylabel(f"{sheet.label(along)} at 50%")
+        axes.set_ylabel(f"{sheet.label(along)} at {found.percent}")
         _against(sheet, axes, found, traces, "transition", x)
+        mark_solved(sheet, axes, traces, x, along)
         for measure in others:
             axes = next(panels)
             swept_axis(sheet, axes, "x", x)
             label = f"{measure.label}, mean over {symbol(sheet.results[0], along)}"
+            if any(result.find for result in lines):
+                label = f"{measure.label}, at the crossing"
             axes.set(title=title, ylabel=label, yscale="log" if measure.name == COST else "linear")
             axes.grid(True)
-            having = [trace for trace in traces if measure.name in trace.result.reports and _started(trace)]
+            having = [trace for trace in traces if measure.name in trace.result.reports and started(trace)]
             draw_estimates(
                 sheet, axes, [Estimates(t, t.grid(x), _averages(found, t, measure)) for t in having]
             )
             apply_options(sheet, axes, "x")
 
 
-def _averages(found: _Transitions, trace: Trace, measure: Measure) -> Interval:
-    """The mean over the defined cells of each of the trace's lines."""
+def _averages(found: Transitions, trace: Trace, measure: Measure) -> Interval:
+    """The mean over the defined cells of each of the trace's lines; under `find`, its most solved cell's."""
     means = Means(trace.result, measure.name, trace.ensemble)
     cells = found.lines[trace.result].arrange(np.arange(means.point.size).reshape(trace.result.shape))
     parts = np.full((3, len(found.chosen(trace))), np.nan)
     for position, line in enumerate(cells[found.chosen(trace)]):
         if len(items := line[np.isfinite(means.point[line])]):
+            items = items[[means.counts[items].argmax()]] if trace.result.find else items
             mean = means.average(items, np.full(len(items), 1 / len(items)))
             parts[:, position] = mean.point, mean.low, mean.high
     return Interval(*parts)
 
 
 def _against(
-    sheet: Sheet, axes: Axes, found: _Transitions, traces: Sequence[Trace], quantity: str, x: str
+    sheet: Sheet, axes: Axes, found: Transitions, traces: Sequence[Trace], quantity: str, x: str
 ) -> None:
     swept_axis(sheet, axes, "x", x)
     if sheet.options.get("yscale", axes.get_yscale()) != axes.get_yscale():
@@ -151,7 +101,7 @@ def _against(
     apply_options(sheet, axes)
 
 
-def _by_row(sheet: Sheet, axes: Axes, found: _Transitions, traces: Sequence[Trace], quantity: str) -> None:
+def _by_row(sheet: Sheet, axes: Axes, found: Transitions, traces: Sequence[Trace], quantity: str) -> None:
     found.note_relapses(sheet, traces)
     measured = found.measured(traces, quantity)
     inside = {trace: value for trace, (value, side) in measured.items() if side == 0}

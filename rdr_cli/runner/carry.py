@@ -8,7 +8,7 @@ from rdr_cli.runner.streams import first_rows_stay
 from rdr_cli.store.legacy import correction, corrections, stored_heights
 from rdr_cli.store.merge import union
 from rdr_cli.store.result import Result
-from rdr_cli.store.shelf import changed_code, same_draws, same_grid
+from rdr_cli.store.shelf import changed_code, lacking_measures, same_draws, same_grid
 
 
 def carried_over(experiment: Experiment, old: Result, new: Result) -> Result:
@@ -43,5 +43,7 @@ def _left_behind(experiment: Experiment, old: Result, new: Result) -> Iterator[t
             yield choice.label, f"its seeds now depend on {', '.join(entry['apart']) or 'no swept value'}"
         elif not (same_grid(old, new) or same_draws(before, entry)):
             yield choice.label, "its first rows depend on how many are drawn"
+    if all(lacking := [lacking_measures(grid, new) for grid in (old, *old.shelf)]):
+        yield "each cell", f"the stored ones lack {', '.join(lacking[0])}"
     for name in changed_code(old, new):
         yield name, correction(experiment, "algorithm", name) or "its code or parameters have changed"

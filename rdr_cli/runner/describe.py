@@ -9,7 +9,8 @@ import numpy as np
 
 from rdr_cli.config.experiment import EnsembleChoice, Experiment, identifying_values, stream_name
 from rdr_cli.core.arrays import Cell
-from rdr_cli.core.parameters import FileValue
+from rdr_cli.core.parameters import FileValue, Parameter
+from rdr_cli.core.trial import Symmetry
 from rdr_cli.plugins import Plugin
 from rdr_cli.plugins.aliases import aliases
 from rdr_cli.plugins.part import part_hash
@@ -25,7 +26,8 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
     scenes = (
         [] if problem.random else [scene for cell in experiment.cells() if (scene := problem.scene(cell))]
     )
-    monotone = _monotone(experiment)
+    monotone, find = _monotone(experiment, problem.monotone), experiment.find
+    optional = {measure.name for measure in problem.optional}
     unset = [
         p.name
         for p in problem.parameters
@@ -33,6 +35,10 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
         and p.default is not None
         and experiment.params.get(p.name) == p.default
     ]
+    variants = {
+        axis: {label: asdict(variant) for label, variant in each.items()}
+        for axis, each in experiment.grid.variants.items()
+    }
     meta = {
         "format_version": FORMAT_VERSION,
         "config": {
@@ -48,7 +54,11 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
             "sampling": experiment.sampling,
             "claims": [asdict(claim) for claim in experiment.claims],
             "plot": experiment.plot,
+            **({"variants": variants} if variants else {}),
+            **({"goal": asdict(experiment.goal)} if experiment.goal else {}),
+            **({"find": asdict(find)} if find else {}),
         },
+        **({"round": None} if find else {}),
         "identity": _identity(experiment),
         "sources": _sources(experiment),
         "plugins": sorted({plugin.name for plugin in _used(experiment, experiment.sweep)}),
@@ -66,8 +76,11 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
         "layout": {
             "labels": {p.name: p.label or p.name for p in (*problem.parameters, *experiment.axes)},
             "derived": {name: experiment.varying[name].__name__ for name in experiment.grid.derived},
-            "along": _along(experiment, monotone),
+            "along": find.along if find else _along(experiment, monotone),
             "monotone": monotone,
+            "trend": _monotone(experiment, problem.monotone | problem.directions(Symmetry())),
+            "omitted": sorted(experiment.unwanted - optional),
+            "added": sorted(optional - experiment.unwanted),
             "random": problem.random,
             "universal": problem.universal,
             "policies": list(problem.policies),
@@ -80,7 +93,7 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
     }
     mask = experiment.mask
     result = replace(
-        Result.blank(json.loads(json.dumps(meta)), [], experiment.trials),
+        Result.blank(json.loads(json.dumps(meta)), [], 0 if find else experiment.trials),
         derived={name: np.where(mask, values, np.nan) for name, values in experiment.grid.derived.items()},
         undefined=None if mask.all() else ~mask,
     )
@@ -100,9 +113,8 @@ def _moved(experiment: Experiment, axis: str) -> dict[str, set[float]]:
     return found
 
 
-def _monotone(experiment: Experiment) -> dict[str, int]:
-    """The problem's directions. With formulas, those of the axes along which every change points one way."""
-    declared = experiment.problem.monotone
+def _monotone(experiment: Experiment, declared: dict[str, int]) -> dict[str, int]:
+    """These directions. With formulas, those of the axes along which every change points one way."""
     if not experiment.grid.derived:
         return declared
     found = {}
@@ -134,23 +146,30 @@ def _origins(experiment: Experiment, name: str, values: Iterable[object]) -> dic
         str(value): plugin
         for registry in registries
         for value in values
-        if (plugin := registry.origin(str(value)))
+        if (plugin := registry.origin(str(experiment.grid.variant(name, value).name)))
     }
 
 
-def _hashes(experiment: Experiment, name: str, values: Iterable[object]) -> dict[str, str]:
-    """What each such value stands for: a correction, or its plug-in's code and fixed parameters."""
-    entries = _entries(experiment, name)
-    loaded = _origins(experiment, name, entries)
-    corrected = {str(value): "revision 1" for value in values if correction(experiment, name, value)}
-    return corrected | {
-        value: stream_name(
-            part_hash(plugin, [entries[k].name for k, p in loaded.items() if p is plugin and k != value]),
-            entries[value].parameters,
-            {k: v for k, v in experiment.params.items() if v is not None},
-        )
-        for value, plugin in _origins(experiment, name, values).items()
-    }
+def _hashes(experiment: Experiment, axis: str, values: Iterable[Any]) -> dict[str, str]:
+    """What each such value stands for beyond its name: a correction or a plug-in's code, and parameters."""
+    entries, found = _entries(experiment, axis), {}
+    loaded = _origins(experiment, axis, entries)
+    for value in values if entries else ():
+        variant = experiment.grid.variant(axis, value)
+        code = "revision 1" if correction(experiment, axis, variant.name) else ""
+        if plugin := loaded.get(variant.name):
+            rivals = [entries[k].name for k, p in loaded.items() if p is plugin and k != variant.name]
+            code = part_hash(plugin, rivals)
+        own = {p.name: p for p in entries[variant.name].parameters}
+        # A variant's value counts even at its default, where it overrides a swept or shared one.
+        overriding = variant.params.keys() - (own.keys() - experiment.varying.keys())
+        own |= {name: Parameter(name, object) for name in overriding}
+        given = {k: v for k, v in {**experiment.params, **variant.params}.items() if v is not None}
+        if plugin or own:
+            code = stream_name(code, list(own.values()), given)
+        if code:
+            found[value] = code
+    return found
 
 
 def _entries(experiment: Experiment, name: str) -> dict[str, Any]:
@@ -160,7 +179,14 @@ def _entries(experiment: Experiment, name: str) -> dict[str, Any]:
 def _owners(experiment: Experiment) -> dict[str, dict[str, list[Any]]]:
     """For each swept parameter that only some values of another axis use: that axis, and those values."""
     return {
-        name: {axis: [value for value in experiment.sweep[axis] if value in values]}
+        name: {
+            axis: [
+                value
+                for value in experiment.sweep[axis]
+                if (variant := experiment.grid.variant(axis, value)).name in values
+                and name not in variant.params
+            ]
+        }
         for name, (axis, values) in experiment.problem.owners.items()
         if name in experiment.sweep and axis in experiment.sweep
     }
@@ -222,7 +248,16 @@ def _identity(experiment: Experiment) -> dict[str, Any]:
     identity |= experiment.grid.formulas
     measures = [measure.name for measure in experiment.measures]
     settings = {"seed": experiment.seed, "sampling": experiment.sampling, "the list of measures": measures}
-    return {**identity, **experiment.sweep, **settings}
+    axes = {
+        axis: sorted(_unlabelled(experiment, axis, value) for value in experiment.sweep[axis])
+        for axis in experiment.grid.variants
+    }
+    return {**identity, **experiment.sweep, **axes, **settings}
+
+
+def _unlabelled(experiment: Experiment, axis: str, value: str) -> str:
+    variant = experiment.grid.variant(axis, value)
+    return f"{variant.name} {json.dumps(variant.params, sort_keys=True)}" if variant.params else variant.name
 
 
 def _sources(experiment: Experiment) -> dict[str, list[str]]:

@@ -56,6 +56,11 @@ class Checkpoints:
             self.result.set_theory(curves)
             self._next_rewrite = 0.0
 
+    def plan_round(self, cells: Mapping[Unit, Array]) -> None:
+        with self._lock:
+            self._next_rewrite = 0.0  # no value of a round is saved without its plan
+            self.result.plan_round(cells)
+
     def _loop(self) -> None:
         try:
             while not self._ended.wait(INTERVAL):

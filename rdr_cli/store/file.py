@@ -147,9 +147,9 @@ def _parse(archive: Any, prefix: str = "") -> Result:
     ensembles, trials = status.shape
     consistent = (
         ensembles == len(result.entries)
-        and trials >= result.config["trials"]
+        and (result.find or trials >= result.config["trials"])
         and all(0 <= ensemble < ensembles and 0 <= trial < trials for ensemble, trial, _ in failures)
-        and all(arrays[name].shape == (ensembles, trials, *result.shape) for name in result.reports)
+        and all(arrays[name].shape == (ensembles, trials, *result.shape) for name in names)
         and all(values.shape == result.shape for values in (*predictions, *derived.values(), result.defined))
     )
     if not consistent:

@@ -44,6 +44,8 @@ def upgrade_meta(meta: dict[str, Any]) -> None:
         meta["layout"]["policies"] = []
     if meta["format_version"] == 3 and "universal" not in meta["layout"]:
         _name_yardsticks(meta)
+    if meta["format_version"] == 3 and "omitted" not in meta["layout"]:
+        meta["layout"] |= {"omitted": [], "added": [], "trend": meta["layout"]["monotone"]}
 
 
 def _name_yardsticks(meta: dict[str, Any]) -> None:

@@ -11,7 +11,7 @@ from rdr_cli.store.file import load, save
 from rdr_cli.store.legacy import outdated, reconcile
 from rdr_cli.store.lock import locked
 from rdr_cli.store.result import Result
-from rdr_cli.store.shelf import Overlap, changed_code, same_grid
+from rdr_cli.store.shelf import Overlap, changed_code, lacking_measures, same_grid
 from rdr_cli.store.span import spanning
 from rdr_cli.store.streams import changed_streams
 
@@ -80,7 +80,10 @@ def union(first: Result, second: Result, shelve: bool = False) -> Result:
     meta["shelved"] = []
     frame = first if shelve or first.sweep == second.sweep else spanning(meta, first, second)
 
-    kinds = [[frame.emptied(meta, config["trials"])]]
+    if first.find:
+        meta["round"] = _round(first, second, shelve)
+
+    kinds = [[frame.emptied(meta, 0 if first.find else config["trials"])]]
     for grid in (first, second, *first.shelf, *second.shelf):
         if alike := next((kind for kind in kinds if all(same_grid(each, grid) for each in kind)), None):
             alike.append(grid)
@@ -93,6 +96,17 @@ def union(first: Result, second: Result, shelve: bool = False) -> Result:
         if not overlap.exhausts_source:
             merged.shelf.append(other)
     return merged
+
+
+def _round(first: Result, second: Result, shelve: bool) -> list[Any] | None:
+    """How far `find` has come in the union. None leaves it to choose afresh."""
+    asked = [[result.config.get(key) for key in ("find", "goal", "trials")] for result in (first, second)]
+    if asked[0] != asked[1] or not same_grid(first, second):
+        return None
+    if not shelve:
+        return [] if first.meta["round"] == second.meta["round"] == [] else None
+    keys = [[entry["key"] for entry in result.config["ensembles"]] for result in (first, second)]
+    return second.meta["round"] if keys[0] == keys[1] else None
 
 
 def _stacked(grids: Sequence[Result]) -> Result:
@@ -117,8 +131,10 @@ def merge_files(paths: Sequence[Path], out: Path) -> Result:
             reconcile(other, merged)
             reconcile(merged, other)
             _take_policies(merged, other)
+            unshared = lacking_measures(other, merged) + lacking_measures(merged, other)
             if changes := differences(other, merged) or [
-                f"the code of {name} differs" for name in changed_code(other, merged)
+                *(f"the code of {name} differs" for name in changed_code(other, merged)),
+                *(f"only one has {name} among its `measures`" for name in unshared),
             ]:
                 why = "".join(
                     f". In one of them, {text.rstrip('.')}"

@@ -13,7 +13,7 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import InputError, unknown
 from rdr_cli.core.limits import check_result_size, result_bytes
-from rdr_cli.core.records import Claim, Curve, Measure, Scene, Shape
+from rdr_cli.core.records import GOAL, Claim, Curve, Find, Goal, Measure, Scene, Shape
 from rdr_cli.store.cells import Failures, Outcome, Unit, any_known, as_floats, blocks, known, missing
 from rdr_cli.version import __version__
 
@@ -40,11 +40,19 @@ class Result:
     def blank(cls, meta: dict[str, Any], predictions: list[Array], trials: int) -> "Result":
         result = cls(meta, {}, predictions)
         counts = (len(result.entries), trials)
-        check_result_size(
-            result_bytes(counts[0] * trials, result.shape, [m.binary for m in result.reports.values()])
-        )
-        result.arrays = {name: missing(m.binary, counts + result.shape) for name, m in result.reports.items()}
+        binary = {name: result.reports[name].binary for name in result.measures}
+        check_result_size(result_bytes(counts[0] * trials, result.shape, binary.values()))
+        result.arrays = {name: missing(flag, counts + result.shape) for name, flag in binary.items()}
         return result
+
+    def enlarge(self, trials: int) -> None:
+        """Make room for that many trials."""
+        if trials > self.capacity:
+            larger = Result.blank(self.meta, [], trials).arrays
+            for name, array in self.arrays.items():
+                larger[name][:, : self.capacity] = array
+            self.arrays = larger
+            self.recount()
 
     def emptied(self, meta: dict[str, Any], trials: int) -> "Result":
         """This grid and its theory, with no trial done."""
@@ -72,12 +80,30 @@ class Result:
 
     @property
     def measures(self) -> list[str]:
-        return list(self.reports)
+        """The names of the stored measures."""
+        return [entry["name"] for entry in self.layout["measures"]]
+
+    @cached_property
+    def goal(self) -> Goal | None:
+        return Goal(**self.config["goal"]) if self.config.get("goal") else None
+
+    @cached_property
+    def find(self) -> Find | None:
+        return Find(**self.config["find"]) if self.config.get("find") else None
+
+    @property
+    def main_measure(self) -> Measure:
+        """The one that summaries and figures speak of: `find`'s, the goal, or else the first."""
+        return self.measure(self.find.measure if self.find else next(iter(self.reports)))
 
     @property
     def complete(self) -> bool:
-        """Whether every cell of every trial that the config asks for is done, and none has failed."""
-        return bool((self.asked == DONE).all()) and not self.failed_trials()
+        """Whether every cell of every trial that the config asks for is done, and none has failed.
+
+        Under `find`, those are the ones that it has chosen, once it has ended.
+        """
+        ended = self.meta["round"] == [] if self.find else (self.asked == DONE).all()
+        return bool(ended) and not self.failed_trials()
 
     @property
     def failures(self) -> list[tuple[str, int, str]]:
@@ -185,7 +211,9 @@ class Result:
 
     @cached_property
     def reports(self) -> dict[str, Measure]:
-        return {entry["name"]: Measure(**entry) for entry in self.layout["measures"]}
+        """Whether the goal is met, if there is one; then the stored measures."""
+        stored = {entry["name"]: Measure(**entry) for entry in self.layout["measures"]}
+        return ({GOAL: self.goal.probability} if self.goal else {}) | stored
 
     @cached_property
     def curves(self) -> dict[Curve, Array]:
@@ -235,6 +263,10 @@ class Result:
         index = np.unravel_index(cell, self.shape)
         return {name: values[i] for (name, values), i in zip(self.sweep.items(), index, strict=True)}
 
+    def variant(self, axis: str, value: Any) -> dict[str, Any]:
+        """The `name` and the `params` that a swept value stands for."""
+        return self.config.get("variants", {}).get(axis, {}).get(value) or {"name": value, "params": {}}
+
     def flat(self, measure: str) -> Array:
         """A view of the measure's array as [ensemble, trial, cell]."""
         array = self.arrays[measure]
@@ -263,6 +295,8 @@ class Result:
 
     def rows(self, measure: str, ensemble: int, trials: Array) -> Array:
         """The stored values of these trials, [trial, cell]; a view, not a copy, if they are the first few."""
+        if self.goal and measure == GOAL:
+            return self.goal.verdicts(as_floats(self.rows(self.goal.measure, ensemble, trials)))
         first_few = len(trials) == 0 or trials[-1] == len(trials) - 1
         return self.flat(measure)[ensemble, slice(len(trials)) if first_few else trials]
 
@@ -312,6 +346,13 @@ class Result:
         else:
             self.failed.pop(unit, None)
 
+    def plan_round(self, cells: Mapping[Unit, Array]) -> None:
+        """Keep the cells that `find` has chosen next, so that a stopped run solves the same. None end it."""
+        needed = max((trial + 1 for _, trial in cells), default=0)
+        if needed > self.capacity:
+            self.enlarge(min(max(needed, self.capacity * 5 // 4), self.config["trials"]))
+        self.meta["round"] = [[*unit, own.tolist()] for unit, own in sorted(cells.items())]
+
     def add_caveats(self, ensemble: int, caveats: Mapping[str, Array]) -> None:
         for text, cells in caveats.items():
             if len(cells):
@@ -337,6 +378,10 @@ class Result:
     def work_done(self) -> tuple[str, int]:
         """How much is done, in words, and how many failed: trials, or cells if a trial is done in part."""
         asked, (cells, cells_done, cells_failed) = self.asked, self.cell_counts()
+        if self.find:
+            counts = np.array([self.tally(ensemble)[0] for ensemble in range(len(self.ensembles))])
+            solved = f"{np.count_nonzero(counts):,} of {len(counts) * self.size:,} cells"
+            return f"{counts.sum():,} values in {solved}", cells_failed
         done = int((asked == DONE).sum())
         text = f"{done:,} of {asked.size:,} trials done"
         if cells_done > done * self.size:

@@ -1,4 +1,4 @@
-"""Results of one experiment on other grids: which of their cells serve this one."""
+"""Results of one experiment on other grids, or with other measures: which of their cells serve this one."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,23 +12,37 @@ from rdr_cli.store.result import Result
 
 
 def _axes(result: Result) -> list[list[tuple[object, str | None]]]:
-    """Each axis's values. One that names a plug-in's code counts together with that code's hash."""
+    """Each axis's values. An algorithm goes by its name and the hash of its code, and never by its label."""
     code = result.meta["code"]
     return [
-        [(value, code.get(axis, {}).get(value)) for value in values] for axis, values in result.sweep.items()
+        [(result.variant(axis, value)["name"], code.get(axis, {}).get(value)) for value in values]
+        for axis, values in result.sweep.items()
     ]
 
 
 def changed_code(first: Result, second: Result) -> list[str]:
     """The swept values that both have, for different code."""
-    pairs = zip(map(dict, _axes(first)), map(dict, _axes(second)), strict=True)
-    return [
-        str(value) for own, theirs in pairs for value in own if theirs.get(value, own[value]) != own[value]
-    ]
+    own, theirs = (
+        {
+            (axis, v): key
+            for (axis, vs), keys in zip(r.sweep.items(), _axes(r), strict=True)
+            for v, key in zip(vs, keys, strict=True)
+        }
+        for r in (first, second)
+    )
+    return [str(place[1]) for place, key in own.items() if theirs.get(place, key) != key]
+
+
+def lacking_measures(source: Result, result: Result) -> list[str]:
+    """The measures that the result asks for, and the source did not."""
+    own, theirs = result.layout, source.layout
+    return sorted({*theirs["omitted"]} - {*own["omitted"]} | {*own["added"]} - {*theirs["added"]})
 
 
 def same_grid(first: Result, second: Result) -> bool:
     """Whether whole trials of the one can stand in the other."""
+    if lacking_measures(first, second) or lacking_measures(second, first):
+        return False
     apart = {entry["key"]: entry["apart"] for entry in first.entries}
     return _axes(first) == _axes(second) and all(
         apart.get(entry["key"], entry["apart"]) == entry["apart"] for entry in second.entries
@@ -68,6 +82,8 @@ class Overlap:
             there = np.add.outer(there * len(theirs), shared[:, 1]).ravel()
         stored = {entry["key"]: position for position, entry in enumerate(source.entries)}
         alike = same_grid(result, source)
+        if lacking_measures(source, result):  # a cell with any value counts as done
+            stored = {}
         ensembles = {
             position: stored[entry["key"]]
             for position, entry in enumerate(result.entries)
@@ -117,5 +133,5 @@ class Overlap:
         """Whether every value of the source has a place in the result."""
         counts = self.source.done_counts
         served = counts[list(self.ensembles.values()), : self.result.capacity]
-        whole = len(self.there) == self.source.defined.size
+        whole = len(self.there) == self.source.defined.size and not lacking_measures(self.result, self.source)
         return bool(counts.sum() == (served.sum() if whole else 0))

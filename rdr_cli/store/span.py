@@ -22,6 +22,8 @@ def spanning(meta: dict[str, Any], first: Result, second: Result) -> Result:
     meta["config"]["sweep"], layout = sweep, meta["layout"]
     for axis, hashes in second.meta["code"].items():
         meta["code"][axis] = meta["code"].get(axis, {}) | hashes
+    for axis, variants in second.config.get("variants", {}).items():
+        meta["config"].setdefault("variants", {}).setdefault(axis, {}).update(variants)
     theirs = {entry["key"]: entry for entry in second.entries}
     for own in meta["config"]["ensembles"]:
         other = theirs.get(own["key"], own)
@@ -35,9 +37,8 @@ def spanning(meta: dict[str, Any], first: Result, second: Result) -> Result:
             known = layout["owners"].setdefault(name, {}).get(axis, [])
             layout["owners"][name][axis] = sorted({*known, *values})
     layout["theory_by"] = layout["theory_by"] and second.layout["theory_by"] and "a merge"
-    layout["monotone"] = {
-        a: sign for a, sign in layout["monotone"].items() if second.layout["monotone"].get(a) == sign
-    }
+    for key in ("monotone", "trend"):
+        layout[key] = {a: sign for a, sign in layout[key].items() if second.layout[key].get(a) == sign}
     meta["identity"] |= sweep | {"the list of measures": [entry["name"] for entry in layout["measures"]]}
 
     frame = Result.blank(meta, [], 0)

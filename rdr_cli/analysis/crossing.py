@@ -1,0 +1,262 @@
+"""Where one line's probability crosses a level, from cells with very different numbers of trials.
+
+Two arguments each give an interval, and the crossing lies in both.
+
+- The bracket assumes no shape. It runs from the last cell that is surely above the level to the first
+  that is surely below.
+- The local fit takes the log-odds near the crossing to be a straight line, plus a kink, a bend and some
+  roughness of unknown size. Generalised least squares then leans on the nearest cells, and Fieller's
+  interval allows for the slope's error. The allowance for shape stays, however many trials there are.
+
+A logistic curve with lapses is fitted first, by Bayes's rule on a grid, as in Watson's QUEST+. It says
+where to look and what "near" means, and gives no interval.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from rdr_cli.analysis.intervals import ALPHA, Interval
+from rdr_cli.core.arrays import Array
+
+SCAN_CELLS = 13  # evenly spread over a line; a dip that falls between two of them is not seen
+ABSENT, LOST = -1, 2  # a value that was not computed, and one whose solver failed
+_SURE = 0.2  # share of alpha for one cell's test, since several cells are tested, and repeatedly
+_LAPSES = 0.04  # share of the way from 0 or 1 to the level, at which the first fit's tails end
+_CENTRES, _SCALES = 8, 16  # of the first fit: centres between two solved cells, and scales in all
+_WINDOW = 3.0  # scales from the crossing; further out, lapses would rule the log-odds
+_FEWEST_NEAR = 30  # values in the window, for a normal law to describe the fit
+# Standard deviations of the log-odds' departure from a line, at one scale from the crossing. No curve
+# for which p and 1 − p are log-concave bends by more than 0.25 at 50%.
+_KINK, _BEND, _ROUGHNESS = 0.25, 0.15, 0.1
+_TILT = 1.0
+_STOPPING = 1.06  # widens the interval, since a search tends to stop when chance has made the slope steep
+_MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
+
+
+@dataclass(frozen=True)
+class Logistic:
+    """The first fit. Over one `scale`, the log-odds fall by 1."""
+
+    centre: float
+    scale: float
+    spread: float  # the centre's standard error
+
+
+@dataclass(frozen=True)
+class Line:
+    """The distinct cells of a line, in the order in which the probability falls."""
+
+    positions: Array  # ascending: the swept values, negated if the probability rises with them
+    values: Array  # [trial, cell]: 0, 1, ABSENT or LOST
+    level: float
+
+    @cached_property
+    def successes(self) -> Array:
+        return np.count_nonzero(self.values == 1, axis=0)
+
+    @cached_property
+    def counts(self) -> Array:
+        return self.successes + np.count_nonzero(self.values == 0, axis=0)
+
+    @cached_property
+    def lost(self) -> Array:
+        return np.count_nonzero(self.values == LOST, axis=0)
+
+    @cached_property
+    def scan(self) -> Array:
+        """The cells that survey the whole line."""
+        return np.unique(np.rint(np.linspace(0, len(self.positions) - 1, SCAN_CELLS)).astype(int))
+
+    def reversed(self) -> "Line":
+        return Line(-self.positions[::-1], self.values[:, ::-1], self.level)
+
+    def seems_to_rise(self) -> bool:
+        """Whether it starts at or below the level, and ends higher."""
+        known = np.flatnonzero(self.counts)
+        if len(known) < 2:
+            return False
+        first, last = (self.successes / np.maximum(self.counts, 1))[known[[0, -1]]]
+        return bool(first <= self.level and last > first)
+
+    def sure(self, alpha: float = ALPHA) -> tuple[Array, Array]:
+        """Which cells are surely above the level, and which surely below, however the lost values went."""
+        tried, most = self.counts + self.lost, self.successes + self.lost
+        above = scipy.special.bdtr(tried - self.successes, tried, 1 - self.level)
+        return above < _SURE * alpha, scipy.special.bdtr(most, tried, self.level) < _SURE * alpha
+
+    @cached_property
+    def dips(self) -> Array:
+        """The scan's cells that are at or below the level, though a later one is above it."""
+        high = (self.successes > self.level * self.counts)[self.scan]
+        low = ~high & (self.counts[self.scan] > 0)
+        return self.scan[low & (np.cumsum(high) < high.sum())]
+
+    @cached_property
+    def stretch(self) -> slice:
+        """The cells of the first fall through the level. Only a sure dip sets others apart from it."""
+        high = self.scan[(self.successes > self.level * self.counts)[self.scan]]
+        start = 0
+        for dip in self.dips[self.sure()[1][self.dips]].tolist():
+            if dip > high[0]:
+                return slice(start, self.scan[self.scan < high[high > dip][0]][-1] + 1)
+            start = self.scan[self.scan > dip][0]
+        return slice(start, len(self.positions))
+
+    @cached_property
+    def solved(self) -> Array:
+        """The cells of that stretch that have a value."""
+        return self.stretch.start + np.flatnonzero(self.counts[self.stretch])
+
+    @cached_property
+    def logistic(self) -> Logistic:
+        """The posterior's summary. A priori, the centre is as likely at each cell, or off the line."""
+        x, cells, size = self.positions[self.solved], self.solved, len(self.positions)
+        extent = np.ptp(self.positions)
+        places = np.r_[-0.5 * size, cells, 1.5 * size]
+        knots = np.r_[self.positions[0] - extent / 2, x, self.positions[-1] + extent / 2]
+        edges = np.interp(np.arange(_CENTRES * (len(x) + 1) + 1) / _CENTRES, np.arange(len(knots)), knots)
+        centres = (edges[1:] + edges[:-1]) / 2
+        scales = np.geomspace(np.diff(self.positions).min() / 16, extent / 2, _SCALES)
+        shape = scipy.special.expit(
+            scipy.special.logit(self.level) - (x - centres[:, None]) / scales[:, None, None]
+        )
+        chances = (1 - _LAPSES) * shape + _LAPSES * self.level
+        wins, losses = self.successes[cells], (self.counts - self.successes)[cells]
+        likelihood = np.log(chances) @ wins + np.log1p(-chances) @ losses
+        posterior = np.exp(likelihood - likelihood.max()) * np.repeat(np.diff(places), _CENTRES)
+        posterior /= posterior.sum()
+        low, centre, high = np.interp([0.16, 0.5, 0.84], np.r_[0, posterior.sum(axis=0).cumsum()], edges)
+        return Logistic(centre, math.exp(posterior.sum(axis=1) @ np.log(scales)), (high - low) / 2)
+
+    def bracket(self, alpha: float = ALPHA) -> tuple[float, float]:
+        """An end is infinite if no cell is sure on its side."""
+        above, below = (self.positions[self.stretch][flags[self.stretch]] for flags in self.sure(alpha))
+        low, high = above.max(initial=-np.inf), below.min(initial=np.inf)
+        if low > high:  # the curve comes back, so any of its crossings may be meant
+            return above[above < high].max(initial=-np.inf), below[below > low].min(initial=np.inf)
+        return low, high
+
+    @cached_property
+    def side(self) -> int:
+        """−1 or +1 if the crossing is surely before or after the stretch; otherwise 0."""
+        if len(self.solved) == 0:
+            return 0
+        found, (first, last) = self.interval(), self.positions[self.stretch][[0, -1]]
+        return int(found.low >= last) - int(found.high <= first)
+
+    @cached_property
+    def fit(self) -> "LocalFit | None":
+        return LocalFit.of(self, self.logistic.centre) if len(self.solved) > 1 else None
+
+    @cached_property
+    def _extremes(self) -> list["LocalFit | None"]:
+        """The fit, had every lost value been 0, and had every one been 1."""
+        if self.fit is None or not self.lost.any():
+            return [self.fit]
+        filled = (replace(self, values=np.where(self.values == LOST, v, self.values)) for v in (0, 1))
+        return [LocalFit.of(line, self.fit.crossing, like=self) for line in filled]
+
+    def interval(self, alpha: float = ALPHA) -> Interval:
+        """The crossing, with limits that hold whichever way the lost values would have gone."""
+        if len(self.solved) == 0 or len(self.positions) < 2:
+            return Interval(math.nan, -math.inf, math.inf)
+        low, high = self.bracket(alpha)
+        ends = np.array([fit.limits(alpha) if fit else (-np.inf, np.inf) for fit in self._extremes])
+        if ends.min() < high and ends.max() > low:  # otherwise the fit is wrong, and the bracket stands
+            low, high = max(low, ends.min()), min(high, ends.max())
+        point = self.fit.crossing if self.fit and np.isfinite(ends).all() else self.logistic.centre
+        if not low < point < high:
+            point = (low + high) / 2 if math.isfinite(high - low) else min(max(point, low), high)
+        return Interval(float(point), float(low), float(high))
+
+    def least_margin(self) -> float:
+        """How far the fit's interval would reach with endless trials in the same cells, at the same rates."""
+        if self.fit is None or not all(self._extremes):
+            return math.inf
+        return max(abs(fit.crossing - self.fit.crossing) + fit.allowance for fit in self._extremes if fit)
+
+
+@dataclass(frozen=True)
+class LocalFit:
+    """The log-odds less the level's, as height − slope·u, where u counts scales from `centre`."""
+
+    centre: float
+    scale: float
+    height: float
+    slope: float
+    kink: float  # by which the slope seems less after the crossing, and more before it
+    covariance: Array  # of the height and the slope
+    allowance: float  # the 95% margin of the crossing that is due to shape alone
+    fits: bool
+
+    @classmethod
+    def of(cls, line: Line, centre: float, like: Line | None = None) -> "LocalFit | None":
+        """None if too few values are near. `like` lends its stretch and its scale."""
+        scale, cells = (like or line).logistic.scale, np.arange(len(line.positions))[(like or line).stretch]
+        cells = cells[(np.abs(line.positions[cells] - centre) < _WINDOW * scale) & (line.counts[cells] > 0)]
+        if len(cells) < 2 or line.counts[cells].sum() < _FEWEST_NEAR:
+            return None
+        for _ in range(2):  # the shape is allowed for about the crossing, which the first pass finds
+            fit = cls._about(line, cells, centre, scale)
+            if fit.slope <= 0 or abs(fit.crossing - centre) > _WINDOW * scale:
+                return None
+            centre = fit.crossing
+        return fit
+
+    @classmethod
+    def _about(cls, line: Line, cells: Array, centre: float, scale: float) -> "LocalFit":
+        u, counts = (line.positions[cells] - centre) / scale, line.counts[cells]
+        expected = scipy.special.expit(scipy.special.logit(line.level) - u)
+        variances = expected * (1 - expected)
+        log_odds = (line.successes[cells] / counts - expected) / variances - u  # to first order
+        errors = 1 / np.sqrt(counts * variances)
+        noise = _correlation(line.values[:, cells]) * np.outer(errors, errors)
+        shapes = np.column_stack([_KINK * np.abs(u), _BEND * u**2, _ROUGHNESS * np.diag(u**2)])
+        total, design = noise + shapes @ shapes.T, np.column_stack([np.ones(len(u)), -u])
+        weighted = np.linalg.solve(total, design)
+        weights = np.linalg.solve(design.T @ weighted, weighted.T)
+        height, slope = coefficients = weights @ log_odds
+        residuals, freedom = log_odds - design @ coefficients, len(u) - 2
+        whitened = np.linalg.solve(total, residuals)
+        misfit, kink = residuals @ whitened, _TILT * _KINK * shapes[:, 0] @ whitened
+        fits = freedom == 0 or scipy.special.chdtrc(freedom, misfit) > _MISFIT
+        covariance = weights @ total @ weights.T * (1 if fits else misfit / freedom)
+        allowance = _quantile(ALPHA) * scale * np.linalg.norm(weights[0] @ shapes)
+        return cls(centre, scale, height, slope, kink, covariance, float(allowance), bool(fits))
+
+    @property
+    def crossing(self) -> float:
+        return self.centre + self.scale * self.height / self.slope
+
+    def limits(self, alpha: float) -> tuple[float, float]:
+        """Fieller's interval: the u at which height − slope·u is within its margin of 0.
+
+        A skewed curve is flatter on one side, so that end takes the lesser slope.
+        """
+        ends = []
+        for side in (-1, 1):
+            flatter = self.slope - max(side * self.kink, 0)
+            coefficients = np.array([self.height / self.slope * flatter, flatter])
+            (c, b), (_, a) = np.outer(coefficients, coefficients) - _quantile(alpha) ** 2 * self.covariance
+            is_sure = a > 0 and flatter > 0  # that the slope is not 0
+            ends.append((b + side * math.sqrt(b * b - a * c)) / a if is_sure else side * math.inf)
+        return self.centre + self.scale * ends[0], self.centre + self.scale * ends[1]
+
+
+def _quantile(alpha: float) -> float:
+    return _STOPPING * float(-scipy.special.ndtri(alpha / 2))
+
+
+def _correlation(values: Array) -> Array:
+    """Between the cells' means, from the trials that they share. It is shrunk a little, to be invertible."""
+    present = (values == 0) | (values == 1)
+    deviations = np.where(present, values - (values == 1).sum(axis=0) / present.sum(axis=0), 0.0)
+    lengths = np.linalg.norm(deviations, axis=0)
+    deviations /= np.where(lengths > 0, lengths, 1.0)
+    correlation = 0.95 * deviations.T @ deviations
+    np.fill_diagonal(correlation, 1.0)
+    return correlation
