@@ -1,12 +1,16 @@
 """Running configs and loading results."""
 
 import contextlib
+import math
 import os
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from rdr_cli.analysis.precision import precision
 from rdr_cli.api.result import Result
 from rdr_cli.catalog import read_plugins
 from rdr_cli.config.experiment import Experiment
@@ -15,11 +19,13 @@ from rdr_cli.config.overrides import suffix
 from rdr_cli.config.read import read_experiment
 from rdr_cli.config.sources import as_text, bundled_plugins, find_configs, from_mapping, without_lines
 from rdr_cli.core.errors import InputError, canonical, quoted, unknown
+from rdr_cli.core.notes import note
 from rdr_cli.plugins import Plugin, blaming
 from rdr_cli.runner.choose import open_pool
 from rdr_cli.runner.describe import describe
 from rdr_cli.runner.run import Run, Shard
 from rdr_cli.store import file
+from rdr_cli.store.result import Result as StoredResult
 
 SOLVERS = ("fast", "cvxpy")
 
@@ -92,6 +98,20 @@ def one_experiment(
     return found[0]
 
 
+def _seconds(name: str, value: Any) -> float | None:
+    """None for no limit."""
+    if value is not None and (isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0):
+        raise InputError(f"{name} must be a positive number of seconds, not {value!r}")
+    return None if value in (None, math.inf) else float(value)
+
+
+def budget_note(result: StoredResult, again: str) -> str:
+    """What to say when the budget has ended a run. `again` is what continues it, if anything does."""
+    theory = "The theory did not fit in it." * (not result.has_current_theory)
+    words = ["The budget ended the run.", theory, precision(result), again and f"{again} continues."]
+    return " ".join(filter(None, words))
+
+
 def run(
     config: str | Path | Mapping[str, Any],
     out: str | Path | None = "results",
@@ -107,6 +127,8 @@ def run(
     scheduler: Any = None,
     plugins: Iterable[Any] = (),
     quiet: bool = False,
+    budget: float | None = None,
+    timeout: float | None = None,
 ) -> Result:
     """Run one config as `rdr run` does, and return its result.
 
@@ -119,7 +141,15 @@ def run(
     `jobs` is the number of worker processes, by default one a core. With 1, the trials run in this process,
     where a debugger sees them and nothing is pickled. `scheduler` is a Dask scheduler's address, or a
     `Client`, which stays open. Paths start from the working folder at the call, and the call returns to it.
+
+    `budget` is the seconds after which the run stops, with a partial result that the same call continues.
+    With one job it stops between solves. `timeout` is the seconds that one solve may take before its cell
+    fails. It needs a worker, so with it even one job does not run in this process.
     """
+    deadline, timeout = (
+        time.monotonic() + (_seconds("budget", budget) or math.inf),
+        _seconds("timeout", timeout),
+    )
     if solver not in SOLVERS:
         raise InputError(unknown("solver", str(solver), SOLVERS))
     if not isinstance(out, str | os.PathLike | None):
@@ -129,10 +159,14 @@ def run(
     part = Shard.read(str(shard)) if shard else None
     with contextlib.chdir(home := Path.cwd()):
         experiment = one_experiment(config, plugins, name, as_overrides(params), trials, seed)
-        plan = Run(experiment, None if out is None else home / out, solver, fresh, part)
+        plan = Run(experiment, None if out is None else home / out, solver, fresh, part, timeout)
         plan = plan if name else plan.under_former_name()
-        with blaming(experiment.plugins), open_pool(jobs, scheduler, home) as pool:
-            return Result.of(plan.execute(pool, quiet)[0])
+        with blaming(experiment.plugins), open_pool(jobs, scheduler, home, isolate=bool(timeout)) as pool:
+            result, _, finished = plan.execute(pool, quiet, deadline)
+    if not (finished or quiet):
+        again = "" if out is None else "The same call" + " without fresh" * fresh
+        note(f"{experiment.name}: {budget_note(result, again)}")
+    return Result.of(result)
 
 
 def load(path: str | Path) -> Result:

@@ -1,17 +1,21 @@
 """Options and output that several commands share."""
 
+import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from rdr_cli.core.errors import InputError
+from rdr_cli.core.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from rdr_cli.store.result import Result
 
 PATH = click.Path(path_type=Path)
+_NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
+_UNITS = {"d|days?": 86400, "h|hrs?|hours?": 3600, "m|mins?|minutes?": 60, "s|secs?|seconds?": 1, "ms": 0.001}
 
 plugin_option = click.option(
     "--plugin",
@@ -31,6 +35,27 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 assignments_option = click.option(
     "-p", "--param", "assignments", multiple=True, metavar="KEY=VALUE", help="Set a parameter."
 )
+
+
+def read_duration(flag: str, text: str | None) -> float | None:
+    """In seconds. A time such as 1:30 is refused, since it could be minutes or hours.
+
+    >>> [read_duration("--budget", text) for text in ("90", "1.5m", "10 min", "1h30m", "1:30:00")]
+    [90.0, 90.0, 600.0, 5400.0, 5400.0]
+    """
+    if text is None:
+        return None
+    words = re.sub(r"^(\d+):([0-5]\d):([0-5]\d)$", r"\1h\2m\3s", text.strip().lower())
+    pattern = "".join(rf"(?:{_NUMBER} *(?:{unit}) *)?" for unit in _UNITS)
+    found = re.fullmatch(pattern, words + "s" * bool(re.fullmatch(_NUMBER, words)))
+    seconds = (
+        sum(float(n or 0) * s for n, s in zip(found.groups(), _UNITS.values(), strict=True)) if found else 0
+    )
+    if not 0 < seconds < math.inf:
+        raise InputError(
+            f"{flag} takes a time above zero, such as 90s, 10m, 1h30m or 1:30:00, not {quoted(text)}"
+        )
+    return seconds
 
 
 def example(*commands: str) -> str:

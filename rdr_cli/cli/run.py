@@ -1,6 +1,7 @@
 """rdr run"""
 
 import contextlib
+import math
 import re
 import time
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.shell_completion import CompletionItem
 
-from rdr_cli.cli.options import PATH, example, plugin_option, say, solver_option
+from rdr_cli.cli.options import PATH, example, plugin_option, read_duration, say, solver_option
 from rdr_cli.core.errors import InputError, Stopped, quoted
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ def _complete(ctx: click.Context, parameter: click.Parameter, start: str) -> lis
 @click.option("--name", metavar="STEM", help="The result's name.  [default: the config's, and what -p gives]")
 @click.option("--trials", metavar="N", help="Override the config's trials.")
 @click.option("--seed", metavar="N", help="Override the config's seed.")
+@click.option("--budget", metavar="TIME", help="Stop by then, as in 10m; the same command continues.")
+@click.option("--timeout", metavar="TIME", help="The longest that one solve may take, as in 30s.")
 @click.option("--fresh", is_flag=True, help="Start again, and keep the old result as .bak.")
 @click.option("--dry-run", is_flag=True, help="Validate, estimate time and memory, and write nothing.")
 @solver_option
@@ -62,6 +65,9 @@ def run(
     CONFIG is a YAML file, a folder of them, or a bundled config such as fig1_2. Each writes
     DIR/<its stem>.npz, and computes only what is missing there.
     """
+    budget, timeout = (read_duration(f"--{flag}", options[flag]) for flag in ("budget", "timeout"))
+    end = time.monotonic() + (budget or math.inf)  # the imports count
+
     from rdr_cli.api.run import experiments
     from rdr_cli.catalog import read_plugins
     from rdr_cli.config.overrides import split_assignments
@@ -85,7 +91,8 @@ def run(
         with contextlib.chdir(home):
             found = experiments(configs, plugins, name, overrides, **settings)
         runs = [
-            Run(experiment, home / out, options["solver"], options["fresh"], shard) for experiment in found
+            Run(experiment, home / out, options["solver"], options["fresh"], shard, timeout)
+            for experiment in found
         ]
         for each in runs:
             each.stored()  # a clash with any stored result is refused before any work
@@ -93,9 +100,13 @@ def run(
             for each in runs:
                 _dry_run(each, out, count_workers(jobs))
             return
-        with open_pool(jobs, options["scheduler"], home, isolate=bool(plugins)) as pool:
-            failed = [_execute(each, out, pool, quiet, files, options["assignments"]) for each in runs]
-    ctx.exit(int(any(failed)))
+        failed = False
+        with open_pool(jobs, options["scheduler"], home, isolate=bool(plugins or budget or timeout)) as pool:
+            for place, each in enumerate(runs):
+                now = time.monotonic()
+                deadline = now + (end - now) / (len(runs) - place)
+                failed |= _execute(each, out, pool, quiet, deadline, files, options["assignments"])
+    ctx.exit(int(failed))
 
 
 def _shown(each: "Run", out: Path) -> Path:
@@ -105,17 +116,24 @@ def _shown(each: "Run", out: Path) -> Path:
 
 
 def _execute(
-    each: "Run", out: Path, pool: "Pool", quiet: bool, plugins: list[str], assignments: list[str]
+    each: "Run",
+    out: Path,
+    pool: "Pool",
+    quiet: bool,
+    deadline: float,
+    plugins: list[str],
+    assignments: list[str],
 ) -> bool:
     """Returns whether any cell failed."""
     from rdr_cli.analysis.report import failure_lines, summary
+    from rdr_cli.api.run import budget_note
     from rdr_cli.runner.progress import duration
 
     start, path = time.monotonic(), _shown(each, out)
+    command = "the same command without --fresh" if each.fresh else "the same command"
     try:
-        result, computed = each.execute(pool, quiet)
+        result, computed, finished = each.execute(pool, quiet, deadline)
     except Stopped:
-        command = "the same command without --fresh" if each.fresh else "the same command"
         stored = each.path is not None and each.path.exists()
         say(
             f"Stopped. The finished cells are in {path}; {command} continues."
@@ -123,9 +141,8 @@ def _execute(
             else "Stopped before any work."
         )
         raise
-    work = (
-        f"{computed:,} computed in {duration(time.monotonic() - start)}" if computed else "nothing to compute"
-    )
+    spent = duration(time.monotonic() - start)
+    work = f"{computed:,} computed in {spent}" if computed or not finished else "nothing to compute"
     heading = f"{path}: {result.progress()} ({work})"
     config = [each.experiment.source, *(word for text in assignments for word in ("-p", text))]
     failures = failure_lines(result, path, config=config, plugins=plugins)
@@ -133,6 +150,8 @@ def _execute(
         click.echo("\n".join([heading, *summary(result), *failures]))
         if result.in_use()[:, result.config["trials"] :].any():
             say(f"{path} holds more trials than were asked for, and all are used.")
+        if not finished:
+            say(f"{path}: {budget_note(result, command.capitalize())}")
     elif failures:
         say("\n".join([heading, *failures]))
     return bool(failures)

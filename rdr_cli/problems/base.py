@@ -116,6 +116,13 @@ class Problem:
         """What `measure` gives for each of a line's instances. If it raises, they are measured one by one."""
         return [self.measure(instance) for instance in instances]
 
+    def timed_out(self, cell: Cell, trial: Trial, seconds: float) -> Answer | None:
+        """The answer of a cell that took longer than the run's timeout; None to leave the cell failed."""
+        return None
+
+    def restart_clock(self) -> None:
+        """`measure` calls this after a rehearsal, which is then not counted against the run's timeout."""
+
     def case(self, instance: Instance) -> dict[str, Any]:
         """The instance as `rdr replay` shows it: matrix·signal + noise is the measurements."""
         found: dict[str, Any] = {"matrix": instance.map} if self.random else {}

@@ -4,15 +4,22 @@ import contextlib
 import io
 import os
 import signal
+import struct
 import sys
 import threading
 import time
+from collections.abc import Callable
 from importlib.machinery import ModuleSpec, PathFinder
 from typing import Any
 
 _WATCH_SECONDS = 0.5
 
+SLOT = struct.Struct("qqqd")  # a batch's place on the board, which holds its solve under way
+
 _channel: Any = None  # a pipe to the parent for news of long trials, and the lock that workers share for it
+_board: Any = None  # memory that the parent can read even while a solve holds this process's GIL
+_birth: tuple[list[str], str, set[str], bool] | None = None  # what a child needs to start as this worker did
+_SPAWNING = threading.Lock()
 
 
 class _Finder:
@@ -49,8 +56,10 @@ def start(parent: int, home: str, modules: set[str], plugins: bool, alone: bool,
     Plug-ins may import a script's helpers late, so for them the folder stays, behind all else.
     A worker that is `alone` reads the run's standard input, so that `breakpoint()` works.
     """
-    global _channel
-    _channel = channel
+    global _channel, _board, _birth
+    _birth = sys.path[:], home, modules, plugins
+    if channel:
+        *_channel, _board = channel
     os.chdir(home)
     working = [folder for folder in sys.path if _same_folder(folder, home)]
     sys.path[:] = [folder for folder in sys.path if folder not in working] + (working if plugins else [])
@@ -74,6 +83,58 @@ def send(news: bytes) -> None:
         pipe.send_bytes(news)
 
 
+def post(slot: int, solve: tuple[int, int, int, float]) -> None:
+    SLOT.pack_into(_board.buf, slot * SLOT.size, *solve)
+
+
+def spawn(function: Callable[..., object], *arguments: object) -> tuple[Any, Any]:
+    """A child of this worker, and a connection to it. The child calls `function(*arguments, connection)`."""
+    import multiprocessing
+    import pickle
+
+    from loky.backend import get_context
+
+    from rdr_cli.core.limits import ONE_THREAD
+
+    ours, theirs = get_context().Pipe()
+    with _SPAWNING, theirs:
+        path, *settings = _birth or (sys.path, os.getcwd(), set(), True)  # a Dask worker has none
+        child = get_context().Process(
+            target=_child, args=(os.getpid(), settings, theirs), env={"PYTHONSAFEPATH": "1", **ONE_THREAD}
+        )
+        # Dask's workers are daemonic. Python denies those a child lest it be orphaned, and ours ends itself.
+        worker, child.daemon = multiprocessing.current_process(), True
+        before = sys.path, worker.daemon
+        sys.path, worker.daemon = path, False
+        try:
+            child.start()
+        finally:
+            sys.path, worker.daemon = before
+    ours.send_bytes(pickle.dumps((function, arguments)))
+    return child, ours
+
+
+def _child(parent: int, settings: tuple[str, set[str], bool], connection: Any) -> None:
+    import multiprocessing
+
+    multiprocessing.current_process().daemon = False  # a plug-in may start a pool
+    start(parent, *settings, alone=False, channel=None)
+    with contextlib.suppress(EOFError, ConnectionError):  # the worker is gone
+        function, arguments = call(connection.recv_bytes())
+        function(*arguments, connection)
+
+
+def kill_tree(pid: int) -> None:
+    """Kill a process and all its descendants. It goes first, lest it start more, unless it is this one."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in [root] * (pid != os.getpid()) + root.children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+
+
 def _watch(parent: int) -> None:
     import psutil  # on Windows, the parent's id says nothing of whether it lives
 
@@ -82,6 +143,7 @@ def _watch(parent: int) -> None:
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
             time.sleep(_WATCH_SECONDS)
     finally:
+        kill_tree(os.getpid())
         os._exit(1)
 
 

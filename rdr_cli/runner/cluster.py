@@ -6,6 +6,7 @@ import pickle
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from typing import Any
@@ -14,7 +15,9 @@ from rdr_cli.core.errors import InputError, RdrError
 from rdr_cli.core.notes import note
 from rdr_cli.runner.job import Task
 from rdr_cli.runner.pool import WAIT_SECONDS, Ended, RemotePool, Request, cause
-from rdr_cli.runner.worker import Batch, code_hash, one_thread, run_remote_batch
+from rdr_cli.runner.trials import Solve
+from rdr_cli.runner.worker import Batch, close_guards, code_hash, one_thread, run_remote_batch
+from rdr_cli.store.cells import Outcome
 
 try:
     from distributed import Client, Event, Future, KilledWorker, Queue, as_completed, get_client, get_worker
@@ -23,7 +26,6 @@ except ImportError:
 
 _CONNECT_SECONDS = 5
 _FIRST_WORKER_SECONDS = 60  # an adaptive cluster starts workers only when there is a task
-_POLL_SECONDS = 0.005
 _NO_CERTIFICATES = "TLS needs certificates; name them under distributed.comm.tls in Dask's configuration"
 _SAME_RDR = "the cluster's workers need the same rdr as this machine"
 
@@ -57,9 +59,13 @@ def _task(
         raise RdrError(f"{_SAME_RDR}: the code on {get_worker().address} differs")
     client = get_client()
 
-    def send(news: bytes) -> None:
+    solves: deque[Solve] = deque(maxlen=1)
+
+    def report(news: list[Outcome]) -> None:
+        """With the age of the solve under way, since machines' clocks differ."""
+        aged = [(*solve[:-1], time.monotonic() - solve[-1]) for solve in list(solves)]
         with contextlib.closing(Queue(queue, client)) as opened:  # the scheduler drops it with its last user
-            opened.put(news)
+            opened.put(pickle.dumps((key, aged, pickle.dumps((token, news)))))
 
     # Dask gives a dead worker's task to one worker after another. The mark stops that at the first.
     begun = Event(key, client)
@@ -69,7 +75,7 @@ def _task(
     begun.set()
     try:
         with _ONE_THREAD:
-            return run_remote_batch(token, payload, tasks, send)
+            return run_remote_batch(token, payload, tasks, report, solves.append)
     finally:
         begun.clear()
 
@@ -107,6 +113,8 @@ class ClusterPool(RemotePool):
         self._queue = Queue(f"rdr-{uuid.uuid4()}", self.client)  # of the workers' reports
         self._ending = as_completed(loop=self.client.loop, with_results=True, raise_errors=False)
         self._submitted: dict[Future, list[Task]] = {}
+        self._aged: dict[str, list[Solve]] = {}  # each batch's solve, with its age in place of its start
+        self._guarded: set[str] = set()  # the tokens of jobs with a timeout
         self._began, self._counted, self._threads = time.monotonic(), 0.0, -1  # −1: none so far
         self._count()
 
@@ -126,6 +134,7 @@ class ClusterPool(RemotePool):
 
     def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
         key = f"rdr-{uuid.uuid4().hex}"
+        self._guarded |= {self.token} if self.job.timeout else set()
         request = pickle.dumps(Request(_task, code_hash(), key, self._queue.name, self.token, payload, tasks))
         try:
             self._ending.add(future := self.client.submit(pickle.loads, request, key=key))
@@ -133,13 +142,25 @@ class ClusterPool(RemotePool):
             raise self._lost() from None
         self._submitted[future] = tasks
 
-    def _wait(self) -> list[Ended]:
-        while not self._ending.has_ready() and time.monotonic() - self._counted < WAIT_SECONDS:
-            time.sleep(_POLL_SECONDS)
+    def solves(self) -> list[Solve]:
+        """No older than when last heard of: a worker that falls silent may have gone on to another."""
+        keys, now = {future.key for future in list(self._submitted)}, time.monotonic()
+        return [(*s[:-1], now - s[-1]) for key, aged in self._aged.items() if key in keys for s in aged]
+
+    def _hear(self) -> None:
+        heard = {future.key: self._aged.get(future.key, []) for future in self._submitted}
+        for key, aged, news in map(pickle.loads, self._queue.get(batch=True)):
+            heard[key] = aged
+            self._news.append(news)
+        self._aged = heard
+
+    def _wait(self, seconds: float) -> list[Ended]:
+        with self._ending.thread_condition:
+            self._ending.thread_condition.wait_for(self._ending.has_ready, seconds)
         if not self._ending.has_ready() or time.monotonic() - self._counted >= WAIT_SECONDS:
             try:
                 self._count()
-                self._news.extend(self._queue.get(batch=True))
+                self._hear()
             except RdrError:
                 raise
             except Exception:
@@ -159,10 +180,21 @@ class ClusterPool(RemotePool):
             raise self._lost()
         raise RdrError(f"{_SAME_RDR}, and the same Python and libraries: {cause(error)}")
 
+    def abandon(self) -> None:
+        """Dask cannot stop a solve under way. Its worker begins no other once the task's time is up."""
+        futures, self._submitted, self.token = list(self._submitted), {}, ""
+        self._ending = as_completed(loop=self.client.loop, with_results=True, raise_errors=False)
+        with contextlib.suppress(Exception):  # the scheduler may be lost
+            if self.client.status == "running":
+                self.client.cancel(futures)
+                for future in futures:
+                    Event(future.key, self.client).clear()
+                if self._guarded:
+                    request = pickle.dumps(Request(close_guards, self._guarded))
+                    self.client.run(pickle.loads, request, on_error="ignore")
+
     def close(self) -> None:
-        with self._connection, contextlib.suppress(Exception):  # the scheduler may be lost
+        with self._connection, contextlib.suppress(Exception):
+            self.abandon()
             if self.client.status == "running":
                 self._queue.close()
-                self.client.cancel(list(self._submitted))
-                for future in self._submitted:
-                    Event(future.key, self.client).clear()

@@ -1,5 +1,7 @@
 """Cutting trials into tasks and batches, and seeing each to its end although workers die."""
 
+import math
+import time
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -16,6 +18,9 @@ from rdr_cli.store.cells import Outcome, Unit
 BATCH_SECONDS = 0.4  # long enough to hide the cost of sending it
 DEATHS = 3  # that a task may cause: in its batch, as a batch of its own, and with nothing else running
 HOPELESS = 8  # points of a trial that each kill a worker, with none that does not; the rest are not tried
+# Under a deadline, a warm-started line is stored only in whole, unless it takes this share of the time or a
+# minute. A line that no budget could finish must still advance.
+_PATIENCE, _MOST_PATIENCE = 0.25, 60.0
 _DIED = "its worker died each time it was tried: a crash, an exit, a kill or too little memory"
 _NOT_TRIED = f"not tried, since a worker died in each of {HOPELESS} other cells of this trial"
 
@@ -35,6 +40,7 @@ class Dispatcher:
     `lacking` gives the cells to compute in a trial; None for all.
     `on_versions` gets the versions of each kind of process, before its first batch is recorded.
     `on_progress` gets the number of finished trials, and the sum of the finished shares of the others.
+    `deadline` is by `time.monotonic`. Units with the same trial should then be neighbours.
     """
 
     def __init__(
@@ -46,9 +52,11 @@ class Dispatcher:
         record: Callable[[Outcome], None],
         on_versions: Callable[[dict[str, str]], object] = lambda versions: None,
         on_progress: Callable[[int, float], object] = lambda trials, shares: None,
+        deadline: float = math.inf,
     ) -> None:
         self.job, self.units, self.lacking, self.record = job, units, lacking, record
-        self.pool = pool.serving(job)
+        self.pool, self.deadline = pool, deadline
+        self.patience = min(_PATIENCE * self._left(), _MOST_PATIENCE) if deadline < math.inf else 0.0
         self.on_versions, self.on_progress = on_versions, on_progress
         self.open: dict[Unit, _Open] = {}
         self.waiting: deque[list[Task]] = deque()
@@ -59,18 +67,30 @@ class Dispatcher:
         self.short = False  # whether trials have been seen to take less than a batch
         self.died = False  # whether a worker has
 
-    def run(self) -> None:
+    def _left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def run(self) -> bool:
+        """Returns whether every cell was settled. Those that the deadline cuts off are not recorded."""
+        if self._left() <= 0:
+            return len(self.units) == 0
+        self.pool = self.pool.serving(self.job)
         with self.pool.working(self.job, self._enter):
-            while len(self.units) or self.waiting or self.suspects or self.in_flight:
+            while (len(self.units) or self.waiting or self.suspects or self.in_flight) and self._left() > 0:
                 while self.in_flight < self.pool.depth * self.pool.workers and (tasks := self._next()):
                     self.in_flight += 1
+                    if self.patience:
+                        tasks = [replace(t, seconds=self._left(), patience=self.patience) for t in tasks]
                     self.pool.submit(tasks)
-                for tasks, batch in self.pool.collect():
+                for tasks, batch in self.pool.collect(max(self._left(), 0.0)):
                     self.in_flight -= 1
                     if batch:
                         self._accept(tasks, batch)
                     else:
                         self._retry(tasks)
+            if self.in_flight:
+                self.pool.abandon()
+        return not (len(self.units) or self.open)
 
     def _next(self) -> list[Task]:
         if len(self.units) and not self.waiting:
@@ -83,16 +103,39 @@ class Dispatcher:
         """Batches shrink toward the end, and the last long trials are shared, so workers end together."""
         workers, remaining = self.pool.workers, len(self.units)
         size = max(min(self.size, remaining // (3 * workers)), 1)
-        first, self.units = self.units[:size], self.units[size:]
-        tasks = [Task(unit, self.lacking(unit)) for unit in map(tuple, first.tolist())]
-        for task in tasks:
-            cells = self.job.cells(task)
-            self.open[task.unit] = _Open(len(cells), cells)
+        tasks = self._take(size)
+        if self.patience and self._may_be_cut(tasks[0]):
+            self._spread(tasks)
+            return
         parts = 1 if self.short else min(-(-2 * workers // remaining), workers)
         if parts > 1 and len(shares := self.job.split(tasks[0], parts)) > 1:
             self.waiting.extend([replace(tasks[0], cells=cells)] for cells in shares)
         else:
             self.waiting.append(tasks)
+
+    def _take(self, count: int) -> list[Task]:
+        first, self.units = self.units[:count], self.units[count:]
+        tasks = [Task(unit, self.lacking(unit)) for unit in map(tuple, first.tolist())]
+        for task in tasks:
+            cells = self.job.cells(task)
+            self.open[task.unit] = _Open(len(cells), cells)
+        return tasks
+
+    def _may_be_cut(self, task: Task) -> bool:
+        """Whether the deadline could come before every ensemble has had such a task. At first it could."""
+        pace, turns = self.job.pace, len(self.job.experiment.ensembles) + self.pool.depth
+        return pace.seconds * len(self.job.cells(task)) * turns >= pace.cells * self._left()
+
+    def _spread(self, tasks: list[Task]) -> None:
+        """These tasks, and the other ensembles' for the same trial, advance together by small shares."""
+        while len(self.units) and self.units[0, 1] == tasks[-1].unit[1]:
+            tasks += self._take(1)
+        turns = []
+        for task in tasks:
+            shares = self.job.spread(task, self.pool.depth * self.pool.workers)
+            before = np.cumsum([0, *map(len, shares)]) / sum(map(len, shares))
+            turns += [(done, replace(task, cells=cells)) for done, cells in zip(before, shares, strict=False)]
+        self.waiting.extend([task] for _, task in sorted(turns, key=lambda turn: turn[0]))
 
     def _enter(self, outcomes: list[Outcome], by_worker: bool = True) -> None:
         for outcome in outcomes:
@@ -108,7 +151,13 @@ class Dispatcher:
         self.on_progress(self.finished, sum(1 - len(each.left) / each.asked for each in self.open.values()))
 
     def _accept(self, tasks: list[Task], batch: Batch) -> None:
-        fitting = int(BATCH_SECONDS * len(batch.outcomes) / max(batch.seconds, 1e-6))
+        cells = sum(len(self.job.cells(task)) for task in tasks[: len(batch.outcomes)])
+        self.job.pace.seconds += batch.seconds
+        self.job.pace.cells += cells
+        trials: float = len(batch.outcomes)
+        if self.patience and (trial := self.open.get(tasks[0].unit)):  # it may have been a small share
+            trials = min(trials, cells / trial.asked)
+        fitting = int(BATCH_SECONDS * trials / max(batch.seconds, 1e-6))
         self.size, self.short = max(min(fitting, 8 * self.size), 1), fitting > self.pool.workers
         rest = tasks[len(batch.outcomes) :]
         self.waiting.extend(rest[start : start + self.size] for start in range(0, len(rest), self.size))

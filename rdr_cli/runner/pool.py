@@ -7,6 +7,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 import uuid
 import warnings
 from collections import deque
@@ -15,17 +16,22 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rdr_cli.core.errors import RdrError
 from rdr_cli.core.limits import ONE_THREAD
 from rdr_cli.core.notes import note
 from rdr_cli.runner import boot
 from rdr_cli.runner.job import Job, Task
-from rdr_cli.runner.worker import Batch, Report, code_hash, one_thread, run_batch, run_remote_batch
+from rdr_cli.runner.progress import duration
+from rdr_cli.runner.trials import Solve
+from rdr_cli.runner.worker import Batch, Report, code_hash, one_thread, run_batch, run_local_batch
 
 Ended = tuple[list[Task], Batch | None]
 """What was submitted, and what came of it: nothing, if its worker died."""
 
 WAIT_SECONDS = 0.5  # at most, between looks at news of long trials and at new workers
+_LONG_SECONDS = 5.0  # after which progress names a solve
 _SMALL_JOB = 2**18  # bytes; a job that holds more data goes only to a worker that lacks it
 _WINDOWS_WORKERS = 60  # it cannot wait for more processes at once
 
@@ -35,6 +41,8 @@ class Pool:
 
     workers = 1
     depth = 1  # batches in flight for each worker
+    job: Job
+    _solve: Solve | None = None
 
     def serving(self, job: Job) -> "Pool":
         """The pool that runs the job: this one, unless it can have no workers."""
@@ -50,9 +58,34 @@ class Pool:
     def submit(self, tasks: list[Task]) -> None:
         self._tasks = tasks
 
-    def collect(self) -> list[Ended]:
-        """Wait a moment, or until a batch ends."""
-        return [(self._tasks, run_batch(self.job, self._tasks, self.report))]
+    def collect(self, seconds: float) -> list[Ended]:
+        """Wait until a batch ends. With workers, wait no longer than `seconds`."""
+        batch = run_batch(self.job, self._tasks, self.report, lambda solve: setattr(self, "_solve", solve))
+        self._solve = None
+        return [(self._tasks, batch)]
+
+    def abandon(self) -> None:
+        """Give up the batches in flight. Others may follow."""
+
+    def solves(self) -> list[Solve]:
+        """Those under way. Any thread may ask."""
+        return [solve] if (solve := self._solve) else []
+
+    def long_solve(self) -> str:
+        """Names the oldest solve under way, if it is taking long."""
+        now = time.monotonic()
+        if not (long := [solve for solve in self.solves() if now - solve[-1] >= _LONG_SECONDS]):
+            return ""
+        (ensemble, trial, point, start), experiment = min(long, key=lambda s: s[-1]), self.job.experiment
+        words = [experiment.ensembles[ensemble].label, f"trial {trial}"]
+        if point >= 0:
+            index = np.unravel_index(self.job.plan.cell_of[point], experiment.shape)
+            words += [
+                f"{k}={values[i]}" for (k, values), i in zip(experiment.sweep.items(), index, strict=True)
+            ]
+        what = "a solve" if point >= 0 else "a draw or a batch of solves"
+        others = f" (and {len(long) - 1:,} more)" * (len(long) > 1)
+        return f"{what} has taken {duration(now - start)}: {', '.join(words)}{others}"
 
     def close(self) -> None:
         pass
@@ -65,18 +98,20 @@ class RemotePool(Pool):
 
     def __init__(self) -> None:
         self._news: deque[bytes] = deque()
+        self.token = ""
 
     @contextlib.contextmanager
     def working(self, job: Job, report: Report) -> Iterator[None]:
-        self.job, self.report = job, report
-        self.token, self.payload = uuid.uuid4().hex, pickle.dumps(job)
+        if not self.token or job is not self.job:  # workers keep a job from one round of it to the next
+            self.job, self.payload, self.token = job, pickle.dumps(job), uuid.uuid4().hex
+        self.report = report
         yield
 
     def submit(self, tasks: list[Task]) -> None:
         self._send(self.payload if len(self.payload) < _SMALL_JOB else None, tasks)
 
-    def collect(self) -> list[Ended]:
-        ended = self._wait()
+    def collect(self, seconds: float) -> list[Ended]:
+        ended = self._wait(min(seconds, WAIT_SECONDS))
         while self._news:
             token, outcomes = pickle.loads(self._news.popleft())
             if token == self.token:  # not late news of the job before
@@ -89,7 +124,7 @@ class RemotePool(Pool):
         """Have a worker call `run_remote_batch`, and add its reports to `_news`."""
         raise NotImplementedError
 
-    def _wait(self) -> list[Ended]:
+    def _wait(self, seconds: float) -> list[Ended]:
         raise NotImplementedError
 
 
@@ -125,18 +160,30 @@ class LocalPool(RemotePool):
         self.workers = min(workers, _WINDOWS_WORKERS) if sys.platform == "win32" else workers
         self.home = str(home)
         self._executor: Any = None
-        self._futures: dict[Future[Batch], list[Task]] = {}
+        self._futures: dict[Future[Batch], tuple[list[Task], int]] = {}  # each with its slot on the board
+        self._board: Any = None
+        self._stand_in: Pool | None = None
 
     def serving(self, job: Job) -> Pool:
         try:
-            if self._executor is None:
+            if self._executor is None and (job.timeout or not self._stand_in):
                 self._start(job)
         except _CannotStart as error:
+            if job.timeout:
+                raise RdrError(f"the timeout cannot be kept, since {error}") from None
             if self.workers > 1 and not error.forbidden:
                 raise RdrError(f"{error}. -j 1 needs none") from None
             note(f"{error}. The trials run in this process, so a crash would end the run.")
-            return Pool()
-        return self
+            self._stand_in = Pool()
+        return self if self._executor else self._stand_in or self
+
+    def solves(self) -> list[Solve]:
+        slots = [slot for _, slot in list(self._futures.values())]
+        posted = [boot.SLOT.unpack_from(self._board.buf, slot * boot.SLOT.size) for slot in slots]
+        return [solve for solve in posted if solve[-1]]
+
+    def long_solve(self) -> str:
+        return self._stand_in.long_solve() if self._stand_in else super().long_solve()
 
     @contextlib.contextmanager
     def working(self, job: Job, report: Report) -> Iterator[None]:
@@ -161,12 +208,12 @@ class LocalPool(RemotePool):
                 pass
             first.result()
         except Exception as error:
-            self.close()
+            self._stop()
             why = "they ended at once" if isinstance(error, BrokenExecutor) else cause(error)
             raise _CannotStart(why) from None
 
     def _prepare(self, job: Job, environment: dict[str, str]) -> None:
-        from multiprocessing import resource_tracker
+        from multiprocessing import resource_tracker, shared_memory
 
         from loky import ProcessPoolExecutor
         from loky.backend import get_context
@@ -174,11 +221,14 @@ class LocalPool(RemotePool):
         lock = get_context().Lock()
         if sys.platform != "win32":
             resource_tracker.ensure_running()
+        size = self.depth * self.workers * boot.SLOT.size
+        self._board = self._board or shared_memory.SharedMemory(create=True, size=size)
         incoming, self._channel = get_context().Pipe(duplex=False)
         self._reader = threading.Thread(target=self._read, args=(incoming,), daemon=True)
         self._reader.start()
         modules, plugins = boot.working_modules(self.home), bool(job.experiment.plugins)
-        arguments = os.getpid(), self.home, modules, plugins, self.workers == 1, (self._channel, lock)
+        channel = self._channel, lock, self._board
+        arguments = os.getpid(), self.home, modules, plugins, self.workers == 1, channel
         self._executor = ProcessPoolExecutor(
             self.workers, initializer=boot.start, initargs=arguments, env=environment
         )
@@ -192,21 +242,34 @@ class LocalPool(RemotePool):
     def _send(self, payload: bytes | None, tasks: list[Task]) -> None:
         if self._executor is None:
             self._start(self.job)
+        slot = min(set(range(len(self._futures) + 1)) - {slot for _, slot in self._futures.values()})
+        boot.SLOT.pack_into(self._board.buf, slot * boot.SLOT.size, 0, 0, 0, 0.0)
         try:
-            future = self._executor.submit(run_remote_batch, self.token, payload, tasks)
+            future = self._executor.submit(run_local_batch, self.token, payload, tasks, slot)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
-        self._futures[future] = tasks
+        self._futures[future] = tasks, slot
 
-    def _wait(self) -> list[Ended]:
-        done = wait(self._futures, WAIT_SECONDS, FIRST_COMPLETED).done
+    def _wait(self, seconds: float) -> list[Ended]:
+        done = wait(self._futures, seconds, FIRST_COMPLETED).done
         if any(isinstance(future.exception(), BrokenExecutor) for future in done):
-            self.close()  # one death ends all the workers
+            self._stop()  # one death ends all the workers
             done = set(self._futures)
-        return [(self._futures.pop(future), _batch(future)) for future in done]
+        return [(self._futures.pop(future)[0], _batch(future)) for future in done]
+
+    def abandon(self) -> None:
+        self._stop()
+        self._futures.clear()
 
     def close(self) -> None:
+        self.abandon()
+        if self._board:
+            self._board.close()
+            self._board.unlink()
+            self._board = None
+
+    def _stop(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
             self._executor = None

@@ -1,14 +1,16 @@
 """Progress on standard error: a bar on a terminal, and otherwise an occasional line."""
 
+import contextlib
 import itertools
 import math
 import sys
 import threading
 import time
+from collections.abc import Callable
 
 _LINE_SECONDS = 10.0
 _BAR_SECONDS = 0.2
-_BAR = "{desc}: {percentage:3.0f}%|{bar}| {unit} [{elapsed}<{remaining}]"
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {unit} [{elapsed}{postfix}]"
 
 
 def duration(seconds: float) -> str:
@@ -23,11 +25,23 @@ def duration(seconds: float) -> str:
 
 
 class Progress:
-    """A thread shows it, so that the clock moves during a long solve too."""
+    """A thread shows it, so that the clock moves during a long solve too.
+
+    `total` may be changed at any time, and so may `remark`, a text that follows the count.
+    `long_solve` names a solve that is taking long, if one is. No time left is given beyond the `deadline`.
+    """
 
     def __init__(
-        self, name: str, total: int, quiet: bool, unit: str = "trials", first_line: float = math.inf
+        self,
+        name: str,
+        total: int,
+        quiet: bool,
+        unit: str = "trials",
+        first_line: float = math.inf,
+        long_solve: Callable[[], str] = str,
+        deadline: float = math.inf,
     ) -> None:
+        self.remark, self.long_solve, self.deadline = "", long_solve, deadline
         self.name, self.total, self.unit, self.first_line = name, total, unit, first_line
         self.done, self.partial = 0, 0.0
         self.start = time.monotonic()
@@ -43,22 +57,38 @@ class Progress:
     def _count(self) -> str:
         return f"{self.done:,} of {self.total:,} {self.unit}"
 
+    def _share(self) -> float:
+        return min((self.done + self.partial) / max(self.total, 1), 1)
+
+    def _left(self) -> str:
+        now, share = time.monotonic(), self._share()
+        left = min((now - self.start) * (1 / share - 1) if share else math.inf, self.deadline - now)
+        return f"about {duration(max(left, 0))} left" if left < math.inf else ""
+
+    def _remarks(self) -> list[str]:
+        return [text for text in (self.remark, self.long_solve()) if text]
+
     def _bar(self) -> None:
+        """Remarks get a line of their own, since the bar's has no room."""
         from tqdm import tqdm
 
         options = {"leave": False, "bar_format": _BAR, "unit": f"0 of {self.total:,} {self.unit}"}
-        with tqdm(total=self.total, desc=self.name, **options) as bar:
+        with contextlib.ExitStack() as stack:
+            bar, below = stack.enter_context(tqdm(total=1, desc=self.name, **options)), None
             while not self._ended.wait(_BAR_SECONDS):
-                bar.unit, bar.n = self._count(), min(self.done + self.partial, self.total)
-                bar.refresh()
+                bar.unit, bar.n = self._count(), self._share()
+                bar.set_postfix_str(self._left())
+                if (text := "; ".join(self._remarks())) and below is None:
+                    below = stack.enter_context(tqdm(total=1, leave=False, bar_format="{desc}"))
+                if below is not None:
+                    below.set_description_str(text)
 
     def _lines(self) -> None:
         pauses = itertools.chain([min(self.first_line, _LINE_SECONDS)], itertools.repeat(_LINE_SECONDS))
         while not self._ended.wait(next(pauses)):
-            share, spent = min((self.done + self.partial) / self.total, 1), time.monotonic() - self.start
-            work = f" ({share:.0%} of the work)" if self.partial else ""
-            clock = f"about {duration(spent / share - spent)} left" if share else f"{duration(spent)} so far"
-            print(f"{self.name}: {self._count()}{work}, {clock}", file=sys.stderr)
+            work = f" ({self._share():.0%} of the work)" if self.partial else ""
+            clock = self._left() or f"{duration(time.monotonic() - self.start)} so far"
+            print(f"{self.name}: {self._count()}{work}, {clock}", *self._remarks(), sep="; ", file=sys.stderr)
 
     def close(self) -> None:
         self._ended.set()

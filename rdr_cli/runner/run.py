@@ -1,6 +1,7 @@
 """One experiment from start to end: what is stored, what is missing, and computing it."""
 
 import contextlib
+import math
 import os
 import re
 from collections.abc import Callable
@@ -56,6 +57,7 @@ class Run:
     solver: str = "fast"
     fresh: bool = False
     shard: Shard | None = None
+    timeout: float | None = None  # seconds, for one solve
 
     @property
     def path(self) -> Path | None:
@@ -117,14 +119,14 @@ class Run:
 
     def job(self, result: Result) -> Job:
         expected = expected_successes(self.experiment, result.curves)
-        return Job(self.experiment, self.solver, expected, result.meta["streams"])
+        return Job(self.experiment, self.solver, expected, result.meta["streams"], self.timeout)
 
-    def execute(self, pool: Pool, quiet: bool = True) -> tuple[Result, int]:
+    def execute(self, pool: Pool, quiet: bool = True, deadline: float = math.inf) -> tuple[Result, int, bool]:
         """Compute the pending and failed cells, then the theory if it is not this version's.
 
-        Returns the result, and the number of trials worked on.
+        Returns the result, the number of trials worked through, and whether all was done by the deadline.
         """
-        path = self.path
+        path, computed, finished = self.path, 0, True
         with contextlib.ExitStack() as stack:
             if path:
                 stack.enter_context(locked(path))
@@ -138,15 +140,19 @@ class Run:
             if len(units) or not has_theory:
                 store = stack.enter_context(Checkpoints(result, path)) if path else result
                 theory = None if has_theory else TheoryWork(self.experiment, store.set_theory)
-                if len(units):
-                    self._compute(result, units, pool, store.record, theory, quiet)
                 if theory:
-                    theory.finish(quiet)
+                    theory.lead(quiet, deadline)
+                if len(units):
+                    computed, finished = self._compute(
+                        result, units, pool, store.record, theory, quiet, deadline
+                    )
+                if theory:
+                    finished &= theory.finish(quiet, deadline)
             elif path and (not current or journal.beside(path).exists()):
                 save(result, path)
         for text in result.caveat_notes():
             note(f"{self.experiment.name}: {text}")
-        return result, len(units)
+        return result, computed, finished
 
     def _compute(
         self,
@@ -156,7 +162,8 @@ class Run:
         record: Callable[[Outcome], None],
         theory: TheoryWork | None,
         quiet: bool,
-    ) -> None:
+        deadline: float,
+    ) -> tuple[int, bool]:
         def worked(versions: dict[str, str]) -> None:
             if versions not in result.meta["versions"]:
                 result.meta["versions"].append(versions)
@@ -166,6 +173,13 @@ class Run:
             if theory and trials < len(units):
                 theory.catch_up()
 
-        workers = pool if self.experiment.problem.random else Pool()
-        with contextlib.closing(Progress(self.experiment.name, len(units), quiet)) as progress:
-            Dispatcher(self.job(result), workers, units, result.lacking, record, worked, advanced).run()
+        limited = self.timeout or deadline < math.inf
+        workers, job = pool if self.experiment.problem.random or limited else Pool(), self.job(result)
+        progress = Progress(
+            self.experiment.name, len(units), quiet, long_solve=workers.long_solve, deadline=deadline
+        )
+        with contextlib.closing(progress):
+            finished = Dispatcher(
+                job, workers, units, result.lacking, record, worked, advanced, deadline
+            ).run()
+        return progress.done, finished

@@ -18,7 +18,10 @@ from rdr_cli.runner.progress import Progress
 _ORDER = ("exact", "limit", "estimate")  # the best prediction of a measure comes first
 # After its first second, a run gives the theory this share of its time, so that a partial result has it too.
 _HEAD_START, _SHARE = 1.0, 0.25
+# Under a budget it goes first, for up to the second share of the time. The first shows whether that will do.
+_TRIAL_SHARE, _BUDGET_SHARE = 0.1, 0.5
 _SAMPLE_SECONDS = 1.5  # of an estimate; a line that has begun is finished
+_FEW_CELLS = 10
 _NOTICEABLE = 2.0  # seconds, after which a log says why the run goes on after its last trial
 
 Curves = dict[Curve, Array]
@@ -54,13 +57,23 @@ class TheoryWork:
             self.step()
             self._spent += time.monotonic() - start
 
-    def finish(self, quiet: bool = True) -> None:
-        """Do the rest."""
+    def lead(self, quiet: bool, deadline: float) -> None:
+        """Go before trials that a deadline may end, unless too little time would be left for them."""
+        if (budget := deadline - (start := time.monotonic())) < math.inf:
+            self.finish(quiet, start + _TRIAL_SHARE * budget)
+            # The first cell pays for imports, so a small sample is no reason to give up.
+            if (time.monotonic() - start) * self.total <= budget * self.done or self.done < _FEW_CELLS:
+                self.finish(quiet, start + _BUDGET_SHARE * budget)
+            self._spent = math.inf  # it takes no more from the trials
+
+    def finish(self, quiet: bool = True, deadline: float = math.inf) -> bool:
+        """Do the rest, but begin no cell after the deadline. Returns whether all are done."""
         name, quiet = f"{self.experiment.name}, theory", quiet or self.done == self.total
         with contextlib.closing(Progress(name, self.total, quiet, "cells", _NOTICEABLE)) as progress:
-            while self.done < self.total:
+            while self.done < self.total and time.monotonic() < deadline:
                 self.step()
                 progress.update(self.done, 0.0)
+        return self.done == self.total
 
 
 def theory_seconds(experiment: Experiment) -> float:

@@ -1,8 +1,11 @@
 """One trial under way: drawing its matrices, and measuring them in each cell of a task."""
 
+import contextlib
+import math
 import re
+import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +19,21 @@ from rdr_cli.plugins import Plugin
 from rdr_cli.problems.caveats import FAINT_LINES, has_faint_lines, mean_square, scale_caveat
 from rdr_cli.runner.job import Job, Route, Task
 from rdr_cli.runner.search import Boundary
-from rdr_cli.store.cells import Outcome, missing
+from rdr_cli.store.cells import NO_CELLS, Outcome, missing
 from rdr_cli.store.result import DONE, FAILED, PENDING
 
 _FOLDERS = re.compile(r"(?<![\w.])(?:~|[A-Za-z]:)?(?:[/\\][^/\\\s'\"]+)+[/\\]")
 _LONGEST_REASON = 300
 _SCALE_EVERY = 20  # trials; a look at each would, in a long run, find one that is off by chance
+
+Solve = tuple[int, int, int, float]
+"""An ensemble, a trial, a point (−1 for a draw or a batch of points), and its start by `time.monotonic`."""
+
+Began = Callable[[Solve], object]
+
+
+class _OutOfTime(BaseException):
+    """The budget is spent. It is no `Exception`, since it fails no point."""
 
 
 def reason(error: BaseException, plugins: Iterable[Plugin] = ()) -> str:
@@ -43,18 +55,28 @@ class Work:
     A point's status is set last, so another thread may ask for the `news` at any moment.
     """
 
-    def __init__(self, job: Job, task: Task) -> None:
+    def __init__(self, job: Job, task: Task, began: Began = lambda solve: None) -> None:
         self.job, self.task, points = job, task, job.plan.cell_of.shape
         self.values = {m.name: missing(m.binary, points) for m in job.experiment.measures}
         self.reasons: dict[int, str] = {}
         self.caveats: dict[int, tuple[str, ...]] = {}
         self.status = np.zeros(points, np.int8)
         self._told: Array | int = PENDING
+        self._began, self._deadline = began, math.inf
+        self._held = NO_CELLS, 0.0  # points that are not handed over yet, and until when
 
-    def run(self) -> Outcome:
-        for _ in self.steps():
-            pass
+    def run(self, deadline: float = math.inf) -> Outcome:
+        """What it has not begun by the deadline stays pending."""
+        self._deadline = deadline
+        with contextlib.suppress(_OutOfTime):
+            for _ in self.steps():
+                pass
         return self.outcome()
+
+    def _begin(self, point: int) -> None:
+        if (now := time.monotonic()) >= self._deadline:
+            raise _OutOfTime
+        self._began((*self.task.unit, point, now))
 
     def steps(self) -> Iterator[None]:
         """Do the work, pausing after each solved point or searched line."""
@@ -66,6 +88,7 @@ class Work:
     def draw(self, route: Route) -> Trial | None:
         """The route's matrix. If it cannot be drawn, the route's points fail."""
         job, (ensemble, index) = self.job, self.task.unit
+        self._begin(-1)
         try:
             trial = job.plan.trial(job.experiment.ensembles[ensemble], index, route.draw, job.solver)
             self._inspect(route, trial)
@@ -100,10 +123,15 @@ class Work:
         self.reasons.update(dict.fromkeys(points.tolist(), reason(error, self.job.experiment.plugins)))
         self.status[points] = FAILED
 
-    def _answer(self, point: int, trial: Trial) -> Answer | None:
+    def _answer(self, point: int, trial: Trial, late: bool = False) -> Answer | None:
+        """If the point's solve was `late`, what the problem makes of that."""
+        self._begin(point)
         try:
-            problem = self.job.experiment.problem
-            return self._checked(point, problem.measure(problem.draw(self.job.question(point)[0], trial)))
+            problem, cell = self.job.experiment.problem, self.job.question(point)[0]
+            if late:
+                answer = problem.timed_out(cell, trial, self.job.timeout or 0.0)
+                return answer and self._checked(point, answer)
+            return self._checked(point, problem.measure(problem.draw(cell, trial)))
         except (Exception, SystemExit) as error:
             trial.workspace.clear()
             self._fail(np.array([point]), error)
@@ -114,6 +142,7 @@ class Work:
         problem, points = self.job.experiment.problem, line.tolist()
         if len(points) < 2 or not problem.batches(self.job.question(points[0])[0]):
             return {}
+        self._begin(-1)
         try:
             answers = problem.measure_batch([problem.draw(self.job.question(p)[0], trial) for p in points])
             return {p: self._checked(p, answer) for p, answer in zip(points, answers, strict=True)}
@@ -148,6 +177,9 @@ class Work:
     def _visit(self, line: Array, trial: Trial) -> Iterator[None]:
         """Solve every point, from most rows to fewest: that suits warm starts, and a zero ends the line."""
         answer, batch = None, self._batch(line, trial)
+        if self.task.patience and self.job.experiment.problem.warm_started:
+            # Continued from its middle, the line would have other last digits than in a plain run.
+            self._held = line, time.monotonic() + self.task.patience
         for point in line.tolist():
             if answer is None or not self.job.experiment.problem.holds_for_fewer_rows(answer):
                 answer = batch.get(point) or self._answer(point, trial)
@@ -156,12 +188,20 @@ class Work:
                     self.values[name][point] = float(value)
                 self.status[point] = DONE
             yield
+        self._held = NO_CELLS, 0.0
+
+    def _settled(self) -> Array:
+        status = self.status.copy()
+        points, until = self._held
+        if time.monotonic() < until:
+            status[points] = PENDING
+        return status
 
     def outcome(self) -> Outcome:
         """All that is settled."""
         plan = self.job.plan
         if self.task.cells is not None or (self.status != DONE).any() or self.caveats:
-            return self._outcome(self.status)
+            return self._outcome(self._settled())
         values = {m.name: missing(m.binary, (plan.size,)) for m in self.job.experiment.measures}
         for name, array in self.values.items():
             values[name][plan.cells] = array[plan.point_of]
@@ -169,7 +209,7 @@ class Work:
 
     def news(self) -> list[Outcome]:
         """What has been settled since the last call, if anything has."""
-        status, told = self.status.copy(), self._told
+        status, told = self._settled(), self._told
         self._told = status
         return [self._outcome(np.where(status == told, PENDING, status))] if (status != told).any() else []
 

@@ -45,7 +45,7 @@ class Fragile(Pool):
         self.held.append(tasks)
         self.submitted += tasks
 
-    def collect(self):
+    def collect(self, seconds):
         tasks = self.held.pop(self.rng.integers(len(self.held)))
         cells = [JOB.cells(task) for task in tasks]
         if {
@@ -164,4 +164,4 @@ def test_a_worker_keeps_its_job_but_its_threads_share_none():
 def test_a_worker_with_other_streams_is_refused():
     streams = {key: value + 1 for key, value in fingerprints(JOB.experiment).items()}
     with pytest.raises(RdrError, match="other random numbers"):
-        worker.run_remote_batch("other", pickle.dumps(replace(JOB, streams=streams)), [Task((0, 0))])
+        worker.run_local_batch("other", pickle.dumps(replace(JOB, streams=streams)), [Task((0, 0))], 0)
