@@ -9,6 +9,7 @@ import faulthandler
 import importlib
 import math
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -114,8 +115,9 @@ class _Child:
         return answer and Answer({name: float(value) for name, value in answer.values.items()})
 
 
-def _serve(job: Job, limit: float, connection: Any) -> None:
+def _serve(payload: bytes, limit: float, connection: Any) -> None:
     """The child's life. To each call it sends a `Reply`, or None if that was late."""
+    job = pickle.loads(payload)
     child, clock = _Child(job), _Clock(connection)
     vars(job.experiment.problem)["restart_clock"] = lambda: clock.restart(limit)
     connection.send((None, {}, {}))
@@ -140,13 +142,14 @@ def _serve(job: Job, limit: float, connection: Any) -> None:
 class Guard:
     """A worker's hold on its child, which it starts when there is none."""
 
-    def __init__(self, job: Job, timeout: float) -> None:
-        self.job, self.limit, self.closed = job, min(timeout, _LONGEST_WAIT), False
+    def __init__(self, job: Job, payload: bytes, timeout: float) -> None:
+        self.payload = payload  # the job's pickle
+        self.job, self.limit, self.closed = job, float(min(timeout, _LONGEST_WAIT)), False
         self.process: Any = None
 
     def start(self) -> None:
         try:
-            self.process, self._connection = boot.spawn(_serve, self.job, self.limit)
+            self.process, self._connection = boot.spawn(_serve, self.payload, self.limit)
             self._connection.recv()
         except (ImportError, OSError, EOFError) as error:
             self._kill()

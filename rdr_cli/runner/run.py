@@ -173,6 +173,9 @@ class Run:
             if theory and trials < len(units):
                 theory.catch_up()
 
+        if deadline < math.inf:  # trying failed cells again must not use up every budget
+            settled = (result.done_counts + result.failed_counts)[tuple(units.T)] == result.size
+            units = units[settled.argsort(kind="stable")]
         limited = self.timeout or deadline < math.inf
         workers, job = pool if self.experiment.problem.random or limited else Pool(), self.job(result)
         progress = Progress(

@@ -127,7 +127,7 @@ def _unpack(token: str, payload: bytes | None) -> Job | None:
         if last := getattr(_KEPT, "guard", None):
             _GUARDS.pop(last, None)
             last.close()
-        _KEPT.token, _KEPT.job, _KEPT.guard = token, job, job.timeout and Guard(job, job.timeout)
+        _KEPT.token, _KEPT.job, _KEPT.guard = token, job, job.timeout and Guard(job, payload, job.timeout)
         if _KEPT.guard:
             _GUARDS[_KEPT.guard] = token
     return _KEPT.job

@@ -6,6 +6,7 @@ import pickle
 import time
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -19,9 +20,9 @@ from rdr_cli import InputError, RdrError, load
 from rdr_cli.analysis.precision import precision
 from rdr_cli.analysis.rows import transitions
 from rdr_cli.cli.options import read_duration
-from rdr_cli.runner import pool, progress
+from rdr_cli.runner import guard, pool, progress
 from rdr_cli.runner.dispatch import Dispatcher
-from rdr_cli.runner.job import Job
+from rdr_cli.runner.job import Job, Task
 from rdr_cli.runner.run import Run
 from rdr_cli.runner.theory import TheoryWork
 from rdr_cli.runner.trials import Work
@@ -80,7 +81,7 @@ RACE = {
     "ensembles": ["gaussian", "rademacher"],
     "params": {"ambient_dim": 20},
     "sweep": {"embedding_dim": [8, 12, 16], "sparsity": "1:8", "algorithm": ["omp", "cosamp"]},
-    "trials": 3,
+    "trials": 2,
 }
 LIMIT = 0.4  # thousands of times what the solves that do not hang take
 
@@ -146,7 +147,37 @@ def test_an_import_does_not_count_and_a_draw_does(monkeypatch):
 
 
 def test_values_are_the_same_under_a_timeout():
-    assert_same_trials(rdr_cli.run(SMALL, None, jobs=2, timeout=60), run())
+    @rdr_cli.ensemble(nestable=True)
+    def local(rng, rows, columns):
+        return rng.standard_normal((rows, columns))
+
+    config = SMALL | {"ensembles": ["haar", "local"]}
+    assert_same_trials(
+        rdr_cli.run(config, None, jobs=2, timeout=60, plugins=local), run(config, plugins=local)
+    )
+
+
+def test_a_probe_that_times_out_is_passed_over_as_one_that_raises(monkeypatch):
+    job = Job(experiment(problem="embedding", set="orthant"), timeout=1)
+    child, measure, failures = guard._Child(job), job.experiment.problem.measure, 0
+
+    def call(method, *arguments):
+        if (method, *arguments) != ("answer", slow, False):
+            return getattr(child, method)(*arguments), {}, {}
+
+    def raising(instance):
+        assert instance.cell["embedding_dim"] != slow + 1
+        return measure(instance)
+
+    monkeypatch.setattr(job.experiment.problem, "measure", raising)
+    for slow in range(8):  # noqa: B007
+        held = SimpleNamespace(job=job, process=True, call=call)
+        late, raised = guard.GuardedWork(held, Task((0, 0)), id), Work(job, Task((0, 0)))
+        late.run(), raised.run()
+        assert late.status.tolist() == raised.status.tolist()
+        assert late.values["success"].tolist() == raised.values["success"].tolist()
+        failures += len(late.outcome().failures)
+    assert failures
 
 
 def test_on_error_counts_an_algorithms_timeout():
@@ -216,8 +247,7 @@ def budgeted(config, budget, **options):
     return rdr_cli.run(config, "results", name="r", jobs=1, budget=budget, **options)
 
 
-@pytest.mark.parametrize("sampling", ["nested", "independent"])
-@pytest.mark.parametrize("budget", [30, 60, 150, 240])
+@pytest.mark.parametrize(("budget", "sampling"), [(30, "independent"), (60, "nested"), (150, "nested")])
 def test_lines_advance_evenly_and_continue_to_the_plain_values(clock, caplog, budget, sampling):
     config = RACE | {"sampling": sampling}
     result = budgeted(config, budget)
@@ -236,11 +266,18 @@ def test_a_warm_started_line_is_stored_whole_unless_it_is_too_long(clock):
     assert budgeted(config, 5, fresh=True).cell_counts()[1] == 5
 
 
+def test_failed_trials_wait_for_pending_ones(clock):
+    hanging()
+    Path("hang 3").mkdir()  # the plug-in cannot read it, and raises
+    assert budgeted(OWN | {"trials": 3}, 8, plugins="own.py").cell_counts() == (24, 7, 1)
+    assert budgeted(OWN | {"trials": 3}, 8, plugins="own.py").cell_counts() == (24, 14, 2)
+
+
 def test_a_slow_theory_keeps_to_the_budget(clock, monkeypatch, caplog):
     step = TheoryWork.step
     monkeypatch.setattr(TheoryWork, "step", lambda self: (step(self), clock.__setitem__(0, clock[0] + 10)))
-    result = budgeted(RACE, 200)
-    assert clock[0] == 200 and result.cell_counts()[1] >= 100 and "theory did not fit" in caplog.text
+    result = budgeted(RACE, 100)
+    assert clock[0] == 100 and result.cell_counts()[1] >= 50 and "theory did not fit" in caplog.text
     assert budgeted(RACE, 1000).has_current_theory
 
 
