@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 _LINE_SECONDS = 10.0
 _BAR_SECONDS = 0.2
-_BAR = "{desc}: {percentage:3.0f}%|{bar}| {unit} [{elapsed}{postfix}]"
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {unit} [{elapsed}<?]"
 
 
 def duration(seconds: float) -> str:
@@ -60,10 +60,9 @@ class Progress:
     def _share(self) -> float:
         return min((self.done + self.partial) / max(self.total, 1), 1)
 
-    def _left(self) -> str:
+    def _left(self) -> float:
         now, share = time.monotonic(), self._share()
-        left = min((now - self.start) * (1 / share - 1) if share else math.inf, self.deadline - now)
-        return f"about {duration(max(left, 0))} left" if left < math.inf else ""
+        return min((now - self.start) * (1 / share - 1) if share else math.inf, max(self.deadline - now, 0))
 
     def _remarks(self) -> list[str]:
         return [text for text in (self.remark, self.long_solve()) if text]
@@ -77,7 +76,9 @@ class Progress:
             bar, below = stack.enter_context(tqdm(total=1, desc=self.name, **options)), None
             while not self._ended.wait(_BAR_SECONDS):
                 bar.unit, bar.n = self._count(), self._share()
-                bar.set_postfix_str(self._left())
+                if (left := self._left()) < math.inf:
+                    bar.bar_format = _BAR.replace("?", tqdm.format_interval(left))
+                bar.refresh()
                 if (text := "; ".join(self._remarks())) and below is None:
                     below = stack.enter_context(tqdm(total=1, leave=False, bar_format="{desc}"))
                 if below is not None:
@@ -87,7 +88,8 @@ class Progress:
         pauses = itertools.chain([min(self.first_line, _LINE_SECONDS)], itertools.repeat(_LINE_SECONDS))
         while not self._ended.wait(next(pauses)):
             work = f" ({self._share():.0%} of the work)" if self.partial else ""
-            clock = self._left() or f"{duration(time.monotonic() - self.start)} so far"
+            left, spent = self._left(), time.monotonic() - self.start
+            clock = f"about {duration(left)} left" if left < math.inf else f"{duration(spent)} so far"
             print(f"{self.name}: {self._count()}{work}, {clock}", *self._remarks(), sep="; ", file=sys.stderr)
 
     def close(self) -> None:
