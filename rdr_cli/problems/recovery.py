@@ -179,11 +179,24 @@ class Recovery(Problem):
             )
             return Answer(lost.values, evidence, (caveat,))
 
+    def timed_out(self, cell: Cell, trial: Trial, seconds: float) -> Answer | None:
+        """`on_error` counts it as it does an exception, unless it is rdr's own ℓ1 solver that was slow."""
+        if not self.policies or cell[ON_ERROR.name] != "failure" or self.algorithms[cell["algorithm"]] is l1:
+            return None
+        instance = self.draw(cell, trial)
+        self.case(instance)  # if it is the map that hangs, it does so again here, and the cell stays failed
+        caveat = (
+            f"{cell['algorithm']} took longer than the timeout of {seconds:g} s. "
+            "on_error counts that as a failure to recover."
+        )
+        return Answer(scored(instance, np.full(len(instance.signal), np.nan), seconds).values, {}, (caveat,))
+
     def _estimate(self, instance: Instance) -> tuple[Array, float]:
         cell, name = instance.cell, instance.cell["algorithm"]
         if cell["timed"] and name not in self._warm:  # a first call pays for imports
             self._warm.add(name)
             self._estimate(instance)
+            self.restart_clock()
         algorithm, data = self.algorithms[name], self.case(instance)
         offered: dict[str, Callable[[], Any]] = {
             "noise_norm": lambda: length(instance.noise),
