@@ -226,7 +226,7 @@ class LocalFit:
         fits = freedom == 0 or scipy.special.chdtrc(freedom, misfit) > _MISFIT
         covariance = weights @ total @ weights.T * (1 if fits else misfit / freedom)
         allowance = _quantile(ALPHA) * scale * np.linalg.norm(weights[0] @ shapes)
-        return cls(centre, scale, height, slope, kink, covariance, float(allowance), bool(fits))
+        return cls(centre, scale, height, slope, float(kink), covariance, float(allowance), bool(fits))
 
     @property
     def crossing(self) -> float:

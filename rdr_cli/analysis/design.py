@@ -73,7 +73,7 @@ def next_step(line: Line, within: float, most: int) -> Step:
         return Step(stop=Stop.REACHED)
     after = int(np.clip(np.searchsorted(line.positions, found.point), 1, len(line.positions) - 1))
     step = line.positions[after] - line.positions[after - 1]
-    aim = step if within < _FINEST * step else within
+    aim = step / 2 if within < _FINEST * step else within
     least = min(line.least_margin(), margin)
     hopeless = least > _HOPELESS * aim
     if line.lost[line.stretch].sum() >= _ENOUGH and hopeless and _lost_nearby(line, found.point):

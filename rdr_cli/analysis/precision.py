@@ -16,13 +16,13 @@ def precision(result: Result) -> str:
         return "Too few trials are done for a 95% interval."
     found = [lines.estimates(ensemble)["transition"] for ensemble in ensembles] if lines else []
     intervals = [each.each()[(each.side == 0) & np.isfinite(each.point)] for each in found]
-    if lines and any(len(each.point) for each in intervals):
+    if lines and (result.find or any(len(each.point) for each in intervals)):
         what, unit = "transitions", f" in {lines.along}"
     else:
-        name, defined = result.measure().name, result.defined.ravel()
+        name, defined = result.main_measure.name, result.defined.ravel()
         intervals = [Means(result, name, ensemble).each()[defined] for ensemble in ensembles]
         what, unit = f"means of {name}", ""
-    halves = np.concatenate([each.high - each.low for each in intervals]) / 2
+    halves = np.concatenate([each.margin for each in intervals])
     if not (bounded := np.isfinite(halves)).any():
         return f"The {what} have no bounded 95% interval yet."
     rest = "" if bounded.all() else f"; {(~bounded).sum():,} of {len(halves):,} have no bounded interval yet"

@@ -142,7 +142,11 @@ def _execute(
         )
         raise
     spent = duration(time.monotonic() - start)
-    work = f"{computed:,} computed in {spent}" if computed or not finished else "nothing to compute"
+    work = (
+        f"{computed:,} {'solves' if result.find else 'computed'} in {spent}"
+        if computed or not finished
+        else "nothing to compute"
+    )
     heading = f"{path}: {result.progress()} ({work})"
     config = [each.experiment.source, *(word for text in assignments for word in ("-p", text))]
     failures = failure_lines(result, path, config=config, plugins=plugins)

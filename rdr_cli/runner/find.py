@@ -27,28 +27,48 @@ class Finder:
         assert result.find is not None
         self.name, self.result, self.find, self.plan = name, result, result.find, plan
         self.tracks = Tracks(result, self.find.measure, self.find.along, self.find.level)
-        lines = [number for number, runs in enumerate(self.tracks.runs) if runs]
-        self.open = dict.fromkeys(range(len(result.ensembles)), lines)
-        self.total, self.margin = len(lines) * len(self.open), np.inf
+        self.lines = [number for number, runs in enumerate(self.tracks.runs) if runs]
+        self.open = dict.fromkeys(range(len(result.ensembles)), self.lines)  # those that need solves
+        self.total, self.margins = len(self.lines) * len(self.open), list[float]()
         self._told: set[Stop] = {Stop.REACHED}
 
-    @property
-    def ended(self) -> int:
-        """The number of lines that need no more solves."""
-        return self.total - sum(map(len, self.open.values()))
+    def progress(self) -> tuple[int, float, str]:
+        """The number of ended lines, the sum of the shares of the others' solves, and their precision."""
+        ended = self.total - sum(map(len, self.open.values()))
+        margins = np.array([margin for margin in self.margins if np.isfinite(margin)])
+        if len(margins) == 0:
+            return ended, 0.0, "looking for the crossings"
+        lost = len(self.margins) - len(margins)
+        text = f"±{margins.max():.2g} so far, for ±{self.find.within:g}" + f", and {lost:,} not located" * (
+            lost > 0
+        )
+        return ended, (np.minimum(self.find.within / margins, 1) ** 2).sum(), text
+
+    def solves(self) -> int:
+        """The number of stored values. Cells that rounding makes equal count as one."""
+        distinct = [run[0] for runs in self.tracks.runs for run in runs]
+        return sum(int(self.result.tally(ensemble)[0][distinct].sum()) for ensemble in self.open)
 
     def rounds(self) -> Iterator[Round]:
-        """Each must be settled before the next is asked for. The first also tries the failed cells again."""
-        result, unsettled = self.result, defaultdict[Unit, list[int]](list)
-        for ensemble, trial, cells in result.meta["round"] or []:
-            unsettled[ensemble, trial] += cells
-        for unit in result.failed_trials():
-            unsettled[unit] += np.concatenate(list(result.failed[unit].values())).tolist()
-        if first := self._lacking(unsettled):
-            yield first
-        while chosen := self.choose():
-            self.plan(chosen)
-            yield chosen
+        """Each must be settled before the next is asked for.
+
+        Cells that failed in an earlier run are tried again last, or time-outs could use up every budget.
+        """
+        result = self.result
+        failed = {unit: np.concatenate(list(result.failed[unit].values())) for unit in result.failed_trials()}
+        begun = {
+            (e, t): np.setdiff1d(cells, failed.get((e, t), [])) for e, t, cells in result.meta["round"] or []
+        }
+        for first in (begun, failed) if failed else (begun,):
+            self._told = (
+                self._told | {Stop.FAILURES} if failed and first is begun else self._told - {Stop.FAILURES}
+            )
+            self.open = dict.fromkeys(self.open, self.lines)
+            if lacking := self._lacking(first):
+                yield lacking
+            while chosen := self.choose():
+                self.plan(chosen)
+                yield chosen
         self.plan({})
 
     def choose(self) -> Round:
@@ -66,10 +86,10 @@ class Finder:
                 for cell, trials in choose_trials(track.line, step.wanted, most).items():
                     for trial in trials.tolist():
                         chosen[ensemble, trial] += track.cells[cell].tolist()
-        self.margin = np.nan_to_num(margins, nan=np.inf, posinf=np.inf).max(initial=0.0)
+        self.margins = margins
         return self._lacking(chosen)
 
-    def _lacking(self, cells: Mapping[Unit, list[int]]) -> Round:
+    def _lacking(self, cells: Mapping[Unit, list[int] | Array]) -> Round:
         """By trial, so that a stopped round has advanced every line and ensemble alike."""
         found = {}
         for unit in sorted(cells, key=lambda unit: unit[::-1]):

@@ -4,6 +4,7 @@ A worker keeps its task's cells itself, and has a child process make each draw a
 interrupts the child where it can. Otherwise the worker kills the child, and loses nothing but that solve.
 """
 
+import builtins
 import contextlib
 import faulthandler
 import importlib
@@ -14,7 +15,9 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,8 +56,8 @@ class _Clock:
     def __init__(self, connection: Any) -> None:
         self.connection, self.end, self._imported = connection, math.inf, set[str]()
         self._threads, self._null = threading.active_count(), os.open(os.devnull, os.O_WRONLY)
-        machinery = vars(importlib)["_bootstrap"]  # no public hook sees both ends of every import
-        self._load, machinery._find_and_load = machinery._find_and_load, self._import
+        for module, name in ((builtins, "__import__"), (importlib, "import_module")):
+            setattr(module, name, partial(self._import, getattr(module, name)))
 
     def start(self, seconds: float) -> None:
         self.end = time.monotonic() + seconds
@@ -85,15 +88,16 @@ class _Clock:
             self.end = 0.0
             raise _Late
 
-    def _import(self, name: str, *more: Any) -> Any:
+    def _import(self, load: Callable[..., Any], name: str, *more: Any, **options: Any) -> Any:
         timed = self.end < math.inf and threading.current_thread() is threading.main_thread()
-        if not timed or name in sys.modules or name in self._imported:  # one that fails may be tried for ever
-            return self._load(name, *more)
-        self._imported.add(name)
+        statement = f"{name} {more[2:]}"  # what follows the namespaces is the names after `import`
+        if not timed or statement in self._imported:  # one that fails may be tried for ever
+            return load(name, *more, **options)
+        self._imported.add(statement)
         left = self.stop()
         self.connection.send(left + _IMPORT_SECONDS)
         try:
-            return self._load(name, *more)
+            return load(name, *more, **options)
         finally:
             self.restart(left)
 

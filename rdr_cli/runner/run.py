@@ -18,12 +18,13 @@ from rdr_cli.plugins.aliases import costly_aliases
 from rdr_cli.runner.carry import carried_over
 from rdr_cli.runner.describe import describe
 from rdr_cli.runner.dispatch import Dispatcher
+from rdr_cli.runner.find import Finder
 from rdr_cli.runner.job import Job
 from rdr_cli.runner.pool import Pool
 from rdr_cli.runner.progress import Progress
 from rdr_cli.runner.theory import TheoryWork, expected_successes
 from rdr_cli.store import journal
-from rdr_cli.store.cells import Outcome
+from rdr_cli.store.cells import Unit
 from rdr_cli.store.checkpoints import Checkpoints
 from rdr_cli.store.file import Damaged, back_up, load, save
 from rdr_cli.store.legacy import reconcile
@@ -58,6 +59,13 @@ class Run:
     fresh: bool = False
     shard: Shard | None = None
     timeout: float | None = None  # seconds, for one solve
+
+    def __post_init__(self) -> None:
+        if self.shard and self.shard.count > 1 and self.experiment.find:
+            raise InputError(
+                f"{self.experiment.name}: `find` cannot run in shards, since each round depends on all "
+                "the trials before it. Use -j or --scheduler, or run each ensemble alone and merge them"
+            )
 
     @property
     def path(self) -> Path | None:
@@ -124,7 +132,8 @@ class Run:
     def execute(self, pool: Pool, quiet: bool = True, deadline: float = math.inf) -> tuple[Result, int, bool]:
         """Compute the pending and failed cells, then the theory if it is not this version's.
 
-        Returns the result, the number of trials worked through, and whether all was done by the deadline.
+        Returns the result, the number of trials worked through (of solves, under `find`), and whether all
+        was done by the deadline.
         """
         path, computed, finished = self.path, 0, True
         with contextlib.ExitStack() as stack:
@@ -137,15 +146,14 @@ class Run:
             if path and self.fresh and path.exists():
                 back_up(path)
             units, has_theory = self.missing(result), result.has_current_theory
-            if len(units) or not has_theory:
+            lacking = not result.complete if result.find else len(units) > 0
+            if lacking or not has_theory:
                 store = stack.enter_context(Checkpoints(result, path)) if path else result
                 theory = None if has_theory else TheoryWork(self.experiment, store.set_theory)
                 if theory:
                     theory.lead(quiet, deadline)
-                if len(units):
-                    computed, finished = self._compute(
-                        result, units, pool, store.record, theory, quiet, deadline
-                    )
+                if lacking:
+                    computed, finished = self._compute(result, units, pool, store, theory, quiet, deadline)
                 if theory:
                     finished &= theory.finish(quiet, deadline)
             elif path and (not current or journal.beside(path).exists()):
@@ -159,7 +167,7 @@ class Run:
         result: Result,
         units: Array,
         pool: Pool,
-        record: Callable[[Outcome], None],
+        store: Checkpoints | Result,
         theory: TheoryWork | None,
         quiet: bool,
         deadline: float,
@@ -169,20 +177,29 @@ class Run:
                 result.meta["versions"].append(versions)
 
         def advanced(trials: int, shares: float) -> None:
-            progress.update(trials, shares)
-            if theory and trials < len(units):
+            if not finder:
+                progress.update(trials, shares)
+            if theory and (finder or trials < len(units)):
                 theory.catch_up()
 
-        if deadline < math.inf:  # trying failed cells again must not use up every budget
-            settled = (result.done_counts + result.failed_counts)[tuple(units.T)] == result.size
-            units = units[settled.argsort(kind="stable")]
-        limited = self.timeout or deadline < math.inf
+        def dispatch(units: Array, lacking: Callable[[Unit], Array | None]) -> bool:
+            return Dispatcher(job, workers, units, lacking, store.record, worked, advanced, deadline).run()
+
+        name, limited = self.experiment.name, self.timeout or deadline < math.inf
         workers, job = pool if self.experiment.problem.random or limited else Pool(), self.job(result)
-        progress = Progress(
-            self.experiment.name, len(units), quiet, long_solve=workers.long_solve, deadline=deadline
-        )
+        finder = Finder(name, result, store.plan_round) if result.find else None
+        total, unit = (finder.total, "lines") if finder else (len(units), "trials")
+        progress = Progress(name, total, quiet, unit, long_solve=workers.long_solve, deadline=deadline)
         with contextlib.closing(progress):
-            finished = Dispatcher(
-                job, workers, units, result.lacking, record, worked, advanced, deadline
-            ).run()
-        return progress.done, finished
+            if finder is None:
+                if deadline < math.inf:  # trying failed cells again must not use up every budget
+                    settled = (result.done_counts + result.failed_counts)[tuple(units.T)] == result.size
+                    units = units[settled.argsort(kind="stable")]
+                finished = dispatch(units, result.lacking)
+                return progress.done, finished
+            before, finished, workers = finder.solves(), True, workers.serving(job)
+            for cells in finder.rounds():
+                progress.done, progress.partial, progress.remark = finder.progress()
+                if not (finished := dispatch(np.array(list(cells)), cells.get)):
+                    break
+            return finder.solves() - before, finished

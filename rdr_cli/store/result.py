@@ -380,8 +380,7 @@ class Result:
         asked, (cells, cells_done, cells_failed) = self.asked, self.cell_counts()
         if self.find:
             counts = np.array([self.tally(ensemble)[0] for ensemble in range(len(self.ensembles))])
-            solved = f"{np.count_nonzero(counts):,} of {len(counts) * self.size:,} cells"
-            return f"{counts.sum():,} values in {solved}", cells_failed
+            return f"{np.count_nonzero(counts):,} of {len(counts) * self.size:,} cells solved", cells_failed
         done = int((asked == DONE).sum())
         text = f"{done:,} of {asked.size:,} trials done"
         if cells_done > done * self.size:
