@@ -24,16 +24,17 @@ from rdr_cli.core.arrays import Array
 
 SCAN_CELLS = 13  # evenly spread over a line; a dip that falls between two of them is not seen
 ABSENT, LOST = -1, 2  # a value that was not computed, and one whose solver failed
-_SURE = 0.2  # share of alpha for one cell's test, since several cells are tested, and repeatedly
+_SURE = 0.1  # share of alpha for one cell's test, since several cells are tested, and repeatedly
 _LAPSES = 0.04  # share of the way from 0 or 1 to the level, at which the first fit's tails end
 _CENTRES, _SCALES = 8, 16  # of the first fit: centres between two solved cells, and scales in all
 _WINDOW = 3.0  # scales from the crossing; further out, lapses would rule the log-odds
-_FEWEST_NEAR = 30  # values in the window, for a normal law to describe the fit
+_FEWEST_NEAR = 50  # values in the window, for a normal law to describe the fit
 # Standard deviations of the log-odds' departure from a line, at one scale from the crossing. No curve
 # for which p and 1 − p are log-concave bends by more than 0.25 at 50%.
-_KINK, _BEND, _ROUGHNESS = 0.25, 0.15, 0.1
-_TILT = 1.0
-_STOPPING = 1.06  # widens the interval, since a search tends to stop when chance has made the slope steep
+_KINK, _BEND, _ROUGHNESS = 0.15, 0.2, 0.1
+_CAUTION = (
+    0.45  # standard errors taken off the slope, since a search tends to stop when chance makes it steep
+)
 _MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
 
 
@@ -67,6 +68,10 @@ class Line:
         return np.count_nonzero(self.values == LOST, axis=0)
 
     @cached_property
+    def tried(self) -> Array:
+        return self.counts + self.lost
+
+    @cached_property
     def scan(self) -> Array:
         """The cells that survey the whole line."""
         return np.unique(np.rint(np.linspace(0, len(self.positions) - 1, SCAN_CELLS)).astype(int))
@@ -84,9 +89,9 @@ class Line:
 
     def sure(self, alpha: float = ALPHA) -> tuple[Array, Array]:
         """Which cells are surely above the level, and which surely below, however the lost values went."""
-        tried, most = self.counts + self.lost, self.successes + self.lost
-        above = scipy.special.bdtr(tried - self.successes, tried, 1 - self.level)
-        return above < _SURE * alpha, scipy.special.bdtr(most, tried, self.level) < _SURE * alpha
+        above = scipy.special.bdtr(self.tried - self.successes, self.tried, 1 - self.level)
+        below = scipy.special.bdtr(self.successes + self.lost, self.tried, self.level)
+        return above < _SURE * alpha, below < _SURE * alpha
 
     @cached_property
     def dips(self) -> Array:
@@ -145,7 +150,7 @@ class Line:
         """−1 or +1 if the crossing is surely before or after the stretch; otherwise 0."""
         if len(self.solved) == 0:
             return 0
-        found, (first, last) = self.interval(), self.positions[self.stretch][[0, -1]]
+        found, (first, last) = self.estimate, self.positions[self.stretch][[0, -1]]
         return int(found.low >= last) - int(found.high <= first)
 
     @cached_property
@@ -168,10 +173,23 @@ class Line:
         ends = np.array([fit.limits(alpha) if fit else (-np.inf, np.inf) for fit in self._extremes])
         if ends.min() < high and ends.max() > low:  # otherwise the fit is wrong, and the bracket stands
             low, high = max(low, ends.min()), min(high, ends.max())
-        point = self.fit.crossing if self.fit and np.isfinite(ends).all() else self.logistic.centre
+        point = self.fit.crossing if self.fit and np.isfinite(ends).all() else math.nan
         if not low < point < high:
-            point = (low + high) / 2 if math.isfinite(high - low) else min(max(point, low), high)
+            point = (
+                (low + high) / 2 if math.isfinite(high - low) else np.clip(self.logistic.centre, low, high)
+            )
         return Interval(float(point), float(low), float(high))
+
+    @cached_property
+    def estimate(self) -> Interval:
+        """The crossing, with its 95% interval."""
+        return self.interval()
+
+    @cached_property
+    def centre(self) -> float:
+        """Where to look next. The middle of a bracket is a cruder guess than the first fit's centre."""
+        fitted = self.fit is not None and self.estimate.point == self.fit.crossing
+        return self.estimate.point if fitted else float(np.clip(self.logistic.centre, *self.estimate.ends))
 
     def least_margin(self) -> float:
         """How far the fit's interval would reach with endless trials in the same cells, at the same rates."""
@@ -188,7 +206,6 @@ class LocalFit:
     scale: float
     height: float
     slope: float
-    kink: float  # by which the slope seems less after the crossing, and more before it
     covariance: Array  # of the height and the slope
     allowance: float  # the 95% margin of the crossing that is due to shape alone
     fits: bool
@@ -221,34 +238,29 @@ class LocalFit:
         weights = np.linalg.solve(design.T @ weighted, weighted.T)
         height, slope = coefficients = weights @ log_odds
         residuals, freedom = log_odds - design @ coefficients, len(u) - 2
-        whitened = np.linalg.solve(total, residuals)
-        misfit, kink = residuals @ whitened, _TILT * _KINK * shapes[:, 0] @ whitened
+        misfit = residuals @ np.linalg.solve(total, residuals)
         fits = freedom == 0 or scipy.special.chdtrc(freedom, misfit) > _MISFIT
         covariance = weights @ total @ weights.T * (1 if fits else misfit / freedom)
         allowance = _quantile(ALPHA) * scale * np.linalg.norm(weights[0] @ shapes)
-        return cls(centre, scale, height, slope, float(kink), covariance, float(allowance), bool(fits))
+        return cls(centre, scale, height, slope, covariance, float(allowance), bool(fits))
 
     @property
     def crossing(self) -> float:
         return self.centre + self.scale * self.height / self.slope
 
     def limits(self, alpha: float) -> tuple[float, float]:
-        """Fieller's interval: the u at which height − slope·u is within its margin of 0.
-
-        A skewed curve is flatter on one side, so that end takes the lesser slope.
-        """
-        ends = []
-        for side in (-1, 1):
-            flatter = self.slope - max(side * self.kink, 0)
-            coefficients = np.array([self.height / self.slope * flatter, flatter])
-            (c, b), (_, a) = np.outer(coefficients, coefficients) - _quantile(alpha) ** 2 * self.covariance
-            is_sure = a > 0 and flatter > 0  # that the slope is not 0
-            ends.append((b + side * math.sqrt(b * b - a * c)) / a if is_sure else side * math.inf)
-        return self.centre + self.scale * ends[0], self.centre + self.scale * ends[1]
+        """Fieller's interval: the u at which height − slope·u is within its margin of 0."""
+        slope = self.slope - _CAUTION * math.sqrt(self.covariance[1, 1])
+        coefficients = np.array([self.height / self.slope * slope, slope])
+        (c, b), (_, a) = np.outer(coefficients, coefficients) - _quantile(alpha) ** 2 * self.covariance
+        if a <= 0 or slope <= 0:  # the slope could be 0
+            return -math.inf, math.inf
+        root = math.sqrt(b * b - a * c)
+        return self.centre + self.scale * (b - root) / a, self.centre + self.scale * (b + root) / a
 
 
 def _quantile(alpha: float) -> float:
-    return _STOPPING * float(-scipy.special.ndtri(alpha / 2))
+    return float(-scipy.special.ndtri(alpha / 2))
 
 
 def _correlation(values: Array) -> Array:

@@ -244,11 +244,11 @@ class Lines:
     def _remarks(self, ensemble: int) -> list[str]:
         """For each line, what a reader must know about its transition, such as why there is none."""
         result, measure = self.result, self.measure
-        if len(result.with_values(ensemble)) < 2:
-            return ["fewer than two trials are done"] * len(self.places())
         if self.tracks:
             tracks = self.tracks.of(ensemble)
             return [self.tracks.remark(tracks[n]) if n in tracks else "" for n in range(len(self.places()))]
+        if len(result.with_values(ensemble)) < 2:
+            return ["fewer than two trials are done"] * len(self.places())
         means = Means(result, measure, ensemble)
         chances, counts = (each.reshape(result.shape) for each in (means.point, means.counts))
         found = []

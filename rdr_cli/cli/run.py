@@ -16,6 +16,7 @@ from rdr_cli.core.errors import InputError, Stopped, quoted
 if TYPE_CHECKING:
     from rdr_cli.runner.pool import Pool
     from rdr_cli.runner.run import Run
+    from rdr_cli.store.result import Result
 
 
 def _complete(ctx: click.Context, parameter: click.Parameter, start: str) -> list[CompletionItem]:
@@ -171,6 +172,9 @@ def _dry_run(each: "Run", out: Path, workers: int) -> None:
     result = each.start(each.stored())
     units = each.missing(result)
     click.echo(str(_shown(each, out)))
+    if result.find:
+        _dry_find(each, result, workers)
+        return
     sizes = sorted((result.size - result.done_counts[tuple(units.T)]).tolist()) or [result.size]
     cells = " to ".join(f"{size:,}" for size in dict.fromkeys([sizes[0], sizes[-1]]))
     click.echo(
@@ -191,4 +195,24 @@ def _dry_run(each: "Run", out: Path, workers: int) -> None:
         click.echo(
             f"  time    about {duration(seconds / workers + theory)} with -j {workers}{share}, "
             f"start-up aside ({duration(seconds + theory)} on one core, measured on a sample)"
+        )
+
+
+def _dry_find(each: "Run", result: "Result", workers: int) -> None:
+    """How many solves a line needs depends on the width of its transition, which only the run finds."""
+    from rdr_cli.core.limits import size_text
+    from rdr_cli.runner.estimate import estimate_find
+    from rdr_cli.runner.find import Finder
+    from rdr_cli.runner.progress import duration
+
+    finder = Finder(each.experiment.name, result, result.plan_round)
+    finder.choose()
+    left = sum(map(len, finder.open.values()))
+    click.echo(f"  work    {left:,} of {finder.total:,} lines to search; a few hundred solves each is usual")
+    if left:
+        cost = estimate_find(each.job(result), result, finder)
+        click.echo(f"  memory  about {size_text(cost.worker_bytes)} a worker")
+        click.echo(
+            f"  time    about {duration(100 * cost.cpu_seconds / workers)} with -j {workers} "
+            "for each 100 solves a line, measured on a sample"
         )

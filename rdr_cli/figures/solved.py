@@ -10,6 +10,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from rdr_cli.analysis.intervals import Interval
 from rdr_cli.core.arrays import Array
+from rdr_cli.figures.crossings import Transitions
 from rdr_cli.figures.sheet import Sheet
 from rdr_cli.figures.style import ink, stroke
 from rdr_cli.figures.traces import Trace
@@ -18,28 +19,36 @@ _AREAS = 3.0, 60.0  # square points: of a cell with one trial, and of the one wi
 _DODGE = 1.1 / 72  # inches between the columns of two traces
 
 
-def counts_of(trace: Trace) -> Array:
+def _counts(trace: Trace) -> Array:
     """The number of values in each of the trace's cells."""
     return trace.result.tally(trace.ensemble)[0].reshape(trace.result.shape)[trace.index]
 
 
-def mark_solved(sheet: Sheet, axes: Axes, traces: Sequence[Trace], x: str, y: str) -> None:
-    """A faint dot for each solved cell, behind the curves. The dots do not widen the frame."""
-    chosen = [trace for trace in traces if trace.result.find]
-    style: dict[str, Any] = {"linestyle": "", "marker": "o", "markeredgewidth": 0}
-    for rank, trace in enumerate(chosen):
-        names, counts = list(trace.result.sweep), counts_of(trace)
-        columns, rows = np.nonzero(counts if names.index(x) < names.index(y) else counts.T)
+def mark_solved(sheet: Sheet, axes: Axes, found: Transitions, traces: Sequence[Trace], x: str) -> None:
+    """A faint dot for each solved cell, behind the crossings. The dots do not widen the frame."""
+    chosen = [(trace, tracks) for trace in traces if (tracks := found.lines[trace.result].tracks)]
+    limits = axes.axis()
+    for rank, (trace, tracks) in enumerate(chosen):
+        own = tracks.of(trace.ensemble, found.chosen(trace).tolist())
+        dots = [
+            (across, -position if own[number].rising else position, count)
+            for across, number in zip(trace.grid(x), found.chosen(trace).tolist(), strict=True)
+            if number in own
+            for position, count in zip(own[number].line.positions, own[number].line.counts, strict=True)
+            if count
+        ]
+        across, up, counts = np.reshape(dots, (-1, 3)).T
         shift = ScaledTranslation(_DODGE * (rank - (len(chosen) - 1) / 2), 0, sheet.figure.dpi_scale_trans)
-        dots = Line2D(trace.grid(x)[columns], trace.grid(y)[rows], markersize=1, alpha=0.5, **style)
-        dots.set(color=trace.style.colour, zorder=1.6, transform=axes.transData + shift)
-        axes.add_artist(dots)
-        sheet.theory_keys["Solved cells"] = Line2D([], [], color=ink(0.6), markersize=2, **style)
+        drawn = axes.scatter(across, up, np.minimum(0.5 * np.sqrt(counts), 6), alpha=0.4, linewidths=0)
+        drawn.set(color=trace.style.colour, zorder=1.6, offset_transform=axes.transData + shift)
+        key = Line2D([], [], color=ink(0.5), marker="o", markersize=1.5, linestyle="")
+        sheet.theory_keys["Solved cells, larger with more trials"] = key
+        axes.axis(limits)
 
 
 def draw_solved(sheet: Sheet, axes: Axes, means: dict[Trace, Interval], x: str) -> None:
     """The solved cells' means. Their trials differ too much for a line, so a marker's area shows them."""
-    counts = {trace: counts_of(trace) for trace in means}
+    counts = {trace: _counts(trace) for trace in means}
     most = max((int(each.max()) for each in counts.values()), default=0)
     for trace, values in means.items():
         solved, marks = np.isfinite(values.point), trace.style.marks()

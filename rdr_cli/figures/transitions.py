@@ -52,7 +52,7 @@ def draw_boundaries(sheet: Sheet, lines: Mapping[Result, Lines], along: str, x: 
         swept_axis(sheet, axes, "y", along)
         axes.set_ylabel(f"{sheet.label(along)} at {found.percent}")
         _against(sheet, axes, found, traces, "transition", x)
-        mark_solved(sheet, axes, traces, x, along)
+        mark_solved(sheet, axes, found, traces, x)
         for measure in others:
             axes = next(panels)
             swept_axis(sheet, axes, "x", x)

@@ -14,6 +14,7 @@ import psutil
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.errors import RdrError
+from rdr_cli.runner.find import Finder
 from rdr_cli.runner.job import Job, Route, Task
 from rdr_cli.runner.search import groups
 from rdr_cli.runner.trials import Work
@@ -33,16 +34,16 @@ class Estimate:
     worker_bytes: int
 
 
-def estimate(job: Job, result: Result, units: Array) -> Estimate:
-    """For the cells that the result lacks in these (ensemble, trial) pairs."""
+def estimate(job: Job, result: Result, units: Array, among: Array | None = None) -> Estimate:
+    """For the cells that the result lacks in these (ensemble, trial) pairs; or for those `among` them."""
     experiment, plan = job.experiment, job.plan
     methods = [name for name, kind in experiment.varying.items() if kind not in (int, float)]
     apart = {*methods, *experiment.reshaping, *experiment.problem.same_data}
-    strata = []
+    strata, among = [], plan.cells if among is None else among
     for ensemble in np.unique(units[:, 0]).tolist():
         own = units[units[:, 0] == ensemble]
         lacking = _lacking(job, result, own)
-        for cells in _alike(job, plan.cells[lacking[plan.cells] > 0], apart):
+        for cells in _alike(job, among[lacking[among] > 0], apart):
             points, first = np.unique(plan.points(cells), return_index=True)
             strata.append((own, cells, int(lacking[cells[first]].sum()), points[0]))
     seconds, warm = 0.0, set()
@@ -56,6 +57,19 @@ def estimate(job: Job, result: Result, units: Array) -> Estimate:
             seconds += count * _seconds_a_point(job, result, own, cells, _BUDGET_SECONDS / len(strata))
     solver_bytes = 8 * _MATRIX_COPIES * experiment.entries
     return Estimate(seconds, psutil.Process().memory_info().rss + solver_bytes)
+
+
+def estimate_find(job: Job, result: Result, finder: Finder) -> Estimate:
+    """For one more solve on each line that has not ended, at places that are spread evenly."""
+    result.enlarge((fresh := result.capacity) + 1)
+    costs = []
+    for ensemble, lines in finder.open.items():
+        runs = [finder.tracks.runs[line] for line in lines]
+        cells = np.sort(
+            [own[int(len(own) * ((0.5 + _GOLDEN_RATIO * k) % 1))][0] for k, own in enumerate(runs)]
+        )
+        costs += [estimate(job, result, np.array([[ensemble, fresh]]), cells)] if lines else []
+    return Estimate(sum(cost.cpu_seconds for cost in costs), max(cost.worker_bytes for cost in costs))
 
 
 def _lacking(job: Job, result: Result, units: Array) -> Array:
@@ -87,7 +101,8 @@ def _seconds_a_point(job: Job, result: Result, units: Array, cells: Array, budge
         solving += time.perf_counter() - drawn
         points += (settled := int(np.count_nonzero(work.status)))
         # All the points that the trial lacks of this matrix share its cost, whatever their stratum.
-        drawing += (drawn - began) * settled / np.count_nonzero(~done[job.plan.cell_of[route.draw.points]])
+        sharing = job.plan.cell_of[route.draw.points]
+        drawing += (drawn - began) * settled / (len(route.points) if result.find else (~done[sharing]).sum())
         if time.perf_counter() - start >= budget:
             break
     return float((solving + drawing) / points)

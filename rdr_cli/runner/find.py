@@ -82,7 +82,7 @@ class Finder:
                     self._tell(step.stop, ensemble, track)
                     continue
                 self.open[ensemble].append(number)
-                margins.append(track.line.interval().margin)
+                margins.append(track.line.estimate.margin)
                 for cell, trials in choose_trials(track.line, step.wanted, most).items():
                     for trial in trials.tolist():
                         chosen[ensemble, trial] += track.cells[cell].tolist()

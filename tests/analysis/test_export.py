@@ -73,3 +73,36 @@ def test_transitions_take_the_limit_where_the_exact_law_is_out_of_reach():
     assert [row["transition"]["theory_kind"] for row in report["transitions"]] == ["exact", "limit"]
     assert report["transitions"][1]["transition"]["theory"] == pytest.approx(0.3805, abs=0.002)  # ψ(1/8)
     assert report["verdict"] == "pass"
+
+
+def test_another_level_is_the_laws_quantile():
+    config = {"problem": "embedding", "set": "orthant", "ensembles": "gaussian", "trials": 300}
+    result = run(
+        config, "results", params={"ambient_dim": 16}, sweep={"embedding_dim": "1:16"}, name="wendel"
+    )
+    (row,) = table("results/wendel.npz", "--transitions", "--level", 0.9)
+    truth = np.interp(0.9, stats.binom.cdf(range(16), 15, 0.5), range(1, 17))
+    assert float(row["theory"]) == pytest.approx(truth) and row["level"] == "0.9"
+    assert float(row["transition"]) == result.transitions(level=0.9)[0]["transition"]
+    assert float(row["transition"]) == pytest.approx(truth, abs=0.8)  # four standard errors
+    assert (
+        "0 < level < 1" in rdr("export", "results/wendel.npz", "--transitions", "--level", 95, code=2).stderr
+    )
+    assert "goes with" in rdr("export", "results/wendel.npz", "--level", 0.9, code=2).stderr
+
+
+def test_markdown_and_latex_hold_the_csvs_numbers_and_escape_the_users_words():
+    run(SMALL, "results", name="small", ensembles=[{"name": "gaussian", "label": "[a|b] 5% & c_d"}])
+    means = [float(row["mean"]) for row in table("results/small.npz")]
+    header, rule, *body = rdr("export", "results/small.npz", "--format", "markdown").stdout.splitlines()
+    column = header.split(" | ").index("mean")
+    assert rule.startswith("| --- | --: |") and body[0].startswith(r"| \[a\|b\] 5% & c_d | 1 |")
+    assert [float(line.split(" | ")[column]) for line in body] == pytest.approx(means, rel=5e-4)
+    first, _, header, _, *body, _, last = rdr(
+        "export", "results/small.npz", "--format", "latex"
+    ).stdout.splitlines()
+    assert (
+        first.startswith(r"\begin{tabular}{lrl") and last == r"\end{tabular}" and r"embedding\_dim" in header
+    )
+    assert body[0].startswith(r"{[}a$|$b] 5\% \& c\_d & 1 &") and all(line.endswith(r"\\") for line in body)
+    assert float(body[-1].split(" & ")[column]) == pytest.approx(means[-1], rel=5e-4)
