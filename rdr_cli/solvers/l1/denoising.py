@@ -17,10 +17,12 @@ from rdr_cli.core.tolerances import ACTIVE, ACTIVE_SET_GAP, CLEARANCE, INTERIOR_
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.columns import Matrix, column, entries
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
+from rdr_cli.solvers.l1.continuation import as_rows, head_start
 from rdr_cli.solvers.ladder import first_certified
 
 _STEPS_PER_ROW = 20  # a path has under two corners a row in practice, but ties can make it cycle
 ITERATE_FROM = 512  # rows and columns; about where products alone overtake the path
+_PIVOT_FROM = 64  # likewise, for block pivots
 _ITERATIONS, _CHECKED_EVERY = 50_000, 25  # a few hundred suffice with noise, and some thousands without
 _POWER_STEPS, _STEP_SHARE = 30, 0.95  # the power method comes this near ‖A‖, which bounds the step
 
@@ -40,13 +42,12 @@ def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = 
         gap = min(INTERIOR_POINT_GAP, ACTIVE_SET_GAP + radius / CLEARANCE) if radius else INTERIOR_POINT_GAP
         return next((x for x, w in _primal_dual(matrix, target, radius) if optimal(x, w, gap)), None)
 
-    def by_homotopy() -> Array | None:
-        fit, dual, support = _follow_path(matrix, target, radius)
-        if not optimal(fit, dual, ACTIVE_SET_GAP):
-            return None
-        # The path keeps its columns independent, so the fit is unique if no other column ties.
-        unique = np.count_nonzero(np.abs(matrix.T @ dual) >= 1 - ACTIVE) == len(support)
-        return fit if unique else least_l1(entries(matrix), fit).point
+    def by_homotopy(*start: Array) -> Array | None:
+        return shortest_if_optimal(matrix, target, radius, *_follow_path(matrix, target, radius, *start))
+
+    def by_block_pivots() -> Array | None:
+        start = head_start(matrix, target, radius) if radius and min(matrix.shape) >= _PIVOT_FROM else None
+        return by_homotopy(*start) if start else None
 
     def by_cvxpy(backend: str) -> Array | None:
         import cvxpy as cp
@@ -64,7 +65,7 @@ def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = 
         return least_l1(design, np.linalg.lstsq(design, target)[0], solver).point
 
     plain = backends.as_conic_program(by_cvxpy) if radius else [exact_fit]
-    fast = [by_products, by_homotopy] if min(matrix.shape) >= ITERATE_FROM else [by_homotopy]
+    fast = [by_products if min(matrix.shape) >= ITERATE_FROM else by_block_pivots, by_homotopy]
     return scale * first_certified("basis pursuit", solver, fast, plain)
 
 
@@ -90,6 +91,17 @@ def basic_minimiser(matrix: Matrix, target: Array, solver: str = "fast") -> Arra
 
     by_homotopy = [lambda: certified(*_follow_path(design, target, 0.0)[:2])]
     return scale * first_certified("basis pursuit", solver, by_homotopy, [by_simplex])
+
+
+def shortest_if_optimal(
+    matrix: Matrix, target: Array, radius: float, fit: Array, dual: Array, support: Array | list[int]
+) -> Array | None:
+    """The shortest minimiser, if w proves x to be one. x lies on these independent columns, and ‖y‖ = 1."""
+    if not _optimal(matrix, target, radius, fit, dual, ACTIVE_SET_GAP):
+        return None
+    ties = np.abs(matrix.T @ dual) >= 1 - ACTIVE
+    ties[support] = False
+    return least_l1(entries(matrix), fit).point if ties.any() else fit
 
 
 def _optimal(matrix: Matrix, target: Array, radius: float, fit: Array, dual: Array, gap: float) -> bool:
@@ -127,18 +139,26 @@ def _primal_dual(matrix: Matrix, target: Array, radius: float) -> Iterator[tuple
                 age = 0
 
 
-def _follow_path(matrix: Matrix, target: Array, radius: float) -> tuple[Array, Array, list[int]]:
+def _follow_path(
+    matrix: Matrix,
+    target: Array,
+    radius: float,
+    first: Array | tuple[()] = (),
+    first_signs: Array | tuple[()] = (),
+) -> tuple[Array, Array, list[int]]:
     """x, w and the columns in use, where the minimiser of ½‖Ax − y‖² + λ‖x‖₁ has the residual ε.
 
     The homotopy is Osborne, Presnell and Turlach's (2000).
     On columns QR with signs s, and with z = R⁻ᵀs, it is R⁻¹(Qᵀy − λz), and its residual is
     (y − QQᵀy) + λQz. As λ falls, an entry leaves at zero, or a column enters as its product reaches λ.
+    It starts at 0, or at the point of the path that has the `first` columns and their signs.
     """
     rows, count = matrix.shape
     linalg, adjoint = scipy.linalg, matrix.T
-    basis, triangle = np.empty((rows, 0)), np.empty((0, 0))
-    support: list[int] = []
-    signs: list[float] = []
+    support, signs = list(first), list(first_signs)
+    basis, triangle = linalg.qr(
+        as_rows(matrix, support).T, overwrite_a=True, mode="economic", check_finite=False
+    )
     floor = RANK * magnitude(adjoint @ target)
     for _ in range(_STEPS_PER_ROW * min(rows, count)):
         coordinates = target @ basis

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.l1 import denoising
+from rdr_cli.solvers.l1.continuation import head_start
 from rdr_cli.solvers.l1.denoising import least_l1_within
 
 
@@ -56,3 +57,32 @@ def test_the_shortest_minimiser_splits_a_repeated_column():
     np.testing.assert_allclose(least_l1_within(matrix, np.array([2.0, 0.0]), 0.0), [1, 1, 0], atol=1e-9)
     np.testing.assert_allclose(least_l1_within(matrix, np.array([2.0, 0.0]), 1.0), [0.5, 0.5, 0], atol=1e-9)
     assert not least_l1_within(matrix, np.array([2.0, 0.0]), 2.0).any()
+
+
+@pytest.mark.parametrize(("sparsity", "noise"), [(3, 1e-3), (15, 0.05), (50, 0.1), (50, 1e-3)])
+@pytest.mark.parametrize("law", [np.positive, np.sign])
+def test_block_pivots_start_the_path_near_its_end(law, sparsity, noise):
+    rng = np.random.default_rng(0)
+    matrix, error = law(rng.standard_normal((80, 160))) / 9, noise * rng.standard_normal(80)
+    target, radius = matrix[:, :sparsity].sum(axis=1) + error, np.linalg.norm(error)
+    fit, _, support = denoising._follow_path(matrix, target, radius)
+    for form in (matrix, aslinearoperator(matrix)):
+        start, signs = head_start(form, target, radius)
+        assert len(start) >= 70 or dict(zip(start, signs, strict=True)) == {
+            j: np.sign(fit[j]) for j in support
+        }
+        np.testing.assert_allclose(
+            denoising._follow_path(form, target, radius, start, signs)[0], fit, atol=1e-9
+        )
+
+
+def test_a_bad_head_start_or_none_changes_no_answer(monkeypatch):
+    rng = np.random.default_rng(0)
+    plain, error = np.sign(rng.standard_normal((64, 100))), rng.standard_normal(64)
+    for matrix in (plain, np.tile(plain[:, :50], 2), plain * 1.05 ** np.arange(-50, 50)):
+        problem = matrix, matrix[:, :10].sum(axis=1) + error, np.linalg.norm(error)
+        expected = least_l1_within(*problem, "cvxpy")
+        np.testing.assert_allclose(least_l1_within(*problem), expected, atol=1e-4)
+        with monkeypatch.context() as patch:
+            patch.setattr(denoising, "head_start", lambda *_: (np.arange(20, 45), np.ones(25)))
+            np.testing.assert_allclose(least_l1_within(*problem), expected, atol=1e-4)
