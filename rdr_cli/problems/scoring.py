@@ -9,15 +9,20 @@ import numpy as np
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.linear import column_norms, dependence, length, magnitude, nonzero
+from rdr_cli.core.maps import Dense
 from rdr_cli.core.parameters import Parameter
 from rdr_cli.core.records import SUCCESS, Answer, Measure
 from rdr_cli.core.tolerances import DEGENERATE, INTERIOR_POINT_GAP
 from rdr_cli.norms.l1 import L1
+from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.certify import is_level
 from rdr_cli.solvers.l1.denoising import ITERATE_FROM, basic_minimiser
+from rdr_cli.solvers.l1.simplex import Simplex
 from rdr_cli.solvers.recovery import RecoverySolver
 
 EXACT = 1e-4  # the relative error that passes for none
+_TABLEAU_ENTRIES = 2**20  # of a map; a larger one is left to its products
+_WIDE = 10  # columns a row; past it, or without an array, a tableau pays only from its second cell
 
 ERROR, SECONDS = Measure("relative_error", "Relative error"), Measure("seconds", "Seconds")
 TIES = Parameter("l1_ties", str, "Ties", default="failure", choices=("failure", "estimate"))
@@ -40,7 +45,7 @@ def scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
 
 
 def scored_l1(instance: Instance, minimise: Callable[[], tuple[Array, float]], break_ties: bool) -> Answer:
-    """The same for ℓ1. `minimise` gives its estimate and seconds; a certified success needs no call."""
+    """The same for ℓ1. `minimise` gives its estimate and seconds, and is called only where it is needed."""
     cell, signal, evidence = instance.cell, instance.signal, {}
     if cell["noise"]:
         minimiser, seconds = minimise()
@@ -48,15 +53,20 @@ def scored_l1(instance: Instance, minimise: Callable[[], tuple[Array, float]], b
         matters = break_ties or (not found.values[SUCCESS.name] and len(instance.noise) < ITERATE_FROM)
         tie = matters and _uses_dependent_columns(instance, minimiser)
     else:
+        shares = instance.solver == "fast" and not cell["timed"]
+        pursuit = instance.workspace.keep("basis pursuit", _Pursuit) if shares else _Pursuit()
         norm, minimiser = L1(signal), signal
-        verdict = RecoverySolver(instance.map, instance.solver).verdict(instance.map.shape[0], norm)
-        estimate, seconds = minimise() if cell["timed"] or not verdict.success else (signal, 0.0)
-        found, evidence = (
-            scored(instance, signal if verdict.success else estimate, seconds),
-            verdict.evidence(),
-        )
-        least = np.abs(estimate).sum() >= (1 - INTERIOR_POINT_GAP) * np.abs(signal).sum()
-        tie = verdict.null_vector is not None and least and is_level(norm, verdict.null_vector)
+        verdict = pursuit.verdict(instance, norm)
+        evidence = verdict.evidence()
+        level = verdict.null_vector is not None and is_level(norm, verdict.null_vector)
+        if not (instance.wants(ERROR.name) or cell["timed"] or level or cell["tolerance"] > EXACT):
+            return Answer({SUCCESS.name: verdict.success}, evidence)
+        estimate, seconds = signal, 0.0
+        if cell["timed"] or not verdict.success:
+            quick = pursuit.minimiser(instance) if shares else None
+            estimate, seconds = minimise() if quick is None else (quick, 0.0)
+        found = scored(instance, signal if verdict.success else estimate, seconds)
+        tie = level and np.abs(estimate).sum() >= (1 - INTERIOR_POINT_GAP) * np.abs(signal).sum()
         if not verdict.success and found.values[ERROR.name] <= EXACT:  # the signal, but not alone
             found = replace(found, values=found.values | {SUCCESS.name: False})
     if tie and break_ties:
@@ -65,6 +75,56 @@ def scored_l1(instance: Instance, minimise: Callable[[], tuple[Array, float]], b
     elif tie and not found.values[SUCCESS.name]:
         found = replace(found, caveats=(_TIE,))
     return replace(found, evidence=found.evidence | evidence)
+
+
+class _Pursuit:
+    """What the noiseless cells of one matrix share. Of its heights, only the last keeps its factorisations.
+
+    A success holds with more rows, and for any part of its signs. A failure holds for any signs that include
+    its own, since the norm falls at least as fast along its null vector.
+    """
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.success: tuple[int, Array] | None = None  # the last one's rows and signs
+
+    def verdict(self, instance: Instance, norm: L1) -> Verdict:
+        rows, signs = instance.map.shape[0], norm.signs
+        if rows != self.rows:
+            self.rows, self.solver, self.minimised = (
+                rows,
+                RecoverySolver(instance.map, instance.solver),
+                False,
+            )
+            self.simplex: Simplex | None = None
+            self.failure: tuple[Array, Verdict] | None = None
+        if self.success and rows >= self.success[0] and _is_part(signs, self.success[1]):
+            return Verdict(True)
+        if self.failure and _is_part(self.failure[0], signs):
+            return self.failure[1]
+        verdict = self.solver.verdict(rows, norm)
+        if verdict.success:
+            self.success = rows, signs
+        elif not is_level(
+            norm, verdict.evidence()["null_vector"]
+        ):  # a tie does not show whether the next is one
+            self.failure = signs, verdict
+        return verdict
+
+    def minimiser(self, instance: Instance) -> Array | None:
+        """That of the last verdict's cell, by the simplex method; None where it does not serve."""
+        linear, (rows, columns) = instance.map, instance.map.shape
+        if min(rows, columns) >= ITERATE_FROM or rows * columns > _TABLEAU_ENTRIES:
+            return None
+        first, self.minimised = not self.minimised, True
+        if first and not (isinstance(linear, Dense) and columns <= _WIDE * rows):
+            return None
+        self.simplex = self.simplex or Simplex(linear.dense())
+        return self.simplex.minimiser(instance.signal)
+
+
+def _is_part(signs: Array, whole: Array) -> bool:
+    return bool(signs @ whole == signs @ signs)
 
 
 def _uses_dependent_columns(instance: Instance, minimiser: Array) -> bool:
