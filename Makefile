@@ -52,12 +52,15 @@ lowest:  ## the tests, at the lowest versions that pyproject.toml allows
 	$(VENV)-lowest/bin/pip install --quiet -e . $(patsubst %,'%',$(or $(LOWEST),$(error no lower bounds were read)))
 	$(VENV)-lowest/bin/pytest -n auto --maxprocesses 4
 
-bench: $(VENV)/.bench  ## speed and memory at the paper's size
+bench: $(VENV)/.bench  ## speed and memory at the paper's size; races, and the cost and coverage of `find`
 	$(BIN)/python experiments/benchmarks/paper.py
 	$(BIN)/python experiments/benchmarks/solves.py 64
 	$(BIN)/python experiments/benchmarks/scaling.py start-up
 	$(BIN)/python experiments/benchmarks/algorithms.py
 	$(BIN)/python experiments/benchmarks/grids.py
+	$(BIN)/python experiments/benchmarks/races.py
+	$(BIN)/python experiments/benchmarks/noisy_l1.py
+	$(BIN)/python experiments/benchmarks/find_coverage.py
 
 bench-large: $(VENV)/.bench  ## the same for large problems and long runs; it needs 5 GB
 	$(BIN)/python experiments/benchmarks/solves.py 640

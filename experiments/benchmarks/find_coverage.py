@@ -78,17 +78,21 @@ def laws() -> Iterator[Case]:
     yield law("a jump", lambda u: 1.0 * (u < 0), within=0.01)
 
 
+def first_crossing(chances: Array) -> float:
+    """The s/d at which the chances for s = 1, …, d first fall through ½, by linear interpolation."""
+    after = int((chances < 0.5).argmax())
+    return (after + (chances[after - 1] - 0.5) / (chances[after - 1] - chances[after])) / len(chances)
+
+
 def measured() -> Iterator[Case]:
     """A run draws whole trials from those measured, whose own first crossing is then the truth."""
     result = rdr_cli.run(MEASURED, ROOT / "results" / "coverage", name="curves")
     for name, table in zip(result.sweep["algorithm"], result.values().swapaxes(0, 1), strict=True):
-        chances = table.mean(axis=0)
-        after = int((chances < 0.5).argmax())
-        truth = (after + (chances[after - 1] - 0.5) / (chances[after - 1] - chances[after])) / len(chances)
+        truth = first_crossing(table.mean(axis=0))
         yield Case(
             f"{name}, measured",
             lambda rng, trials, table=table, truth=truth: (truth, rng.choice(table, trials)),
-            rows=len(chances),
+            rows=table.shape[1],
         )
 
 

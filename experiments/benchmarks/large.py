@@ -69,7 +69,7 @@ def inside(config: Config, trials: int) -> tuple[float, list[bool | None]]:
         return (time.process_time() - start) / trials, verdicts
 
 
-@dataclass
+@dataclass(frozen=True)
 class Bench:
     folder: Path
     given_release: str | None

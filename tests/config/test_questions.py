@@ -92,9 +92,9 @@ def test_a_goal_is_worked_out_from_the_stored_values(solves):
 
 
 def test_transitions_claims_and_figures_speak_of_the_goal():
-    goal = {"measure": "sigma_min", "at_least": 0.4}
+    goal = {"measure": "sigma_min", "at_least": 0.2}
     claims = [{"kind": "agree", "of": "transition", "tolerance": 4}]
-    assert "sigma_min ≥ 0.4" in rdr("run", config_file(goal=goal, claims=claims, trials=30), "-j", 1).stdout
+    assert "sigma_min ≥ 0.2" in rdr("run", config_file(goal=goal, claims=claims, trials=30), "-j", 1).stdout
     result = rdr_cli.load("results/small.npz")
     chances, row = result.mean("goal", 0), result.transitions()[0]
     assert row["transition"] == pytest.approx(np.interp(0.5, chances, result.sweep["embedding_dim"]))
@@ -102,7 +102,7 @@ def test_transitions_claims_and_figures_speak_of_the_goal():
     means = [float(row["mean"]) for row in table("results/small.npz") if row["measure"] == "goal"]
     assert means[:8] == chances.tolist()
     assert rdr_json("check", "results")["verdict"] == "pass"
-    assert result.plot().axes[0].get_ylabel() == "Probability that sigma min ≥ 0.4"
+    assert result.plot().axes[0].get_ylabel() == "Probability that sigma min ≥ 0.2"
 
 
 def test_a_list_in_an_entry_gives_a_curve_for_each_value():
