@@ -4,28 +4,20 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
-import scipy
 
 from rdr_cli.core.arrays import Array
-from rdr_cli.core.linear import length, nonzero
-from rdr_cli.solvers.columns import Matrix
+from rdr_cli.core.linear import length
+from rdr_cli.solvers.columns import Matrix, UnitColumns
 
 # A relative step or residual below this ends an iteration. It leaves an error far below any useful tolerance.
 SETTLED = 1e-10
 DIVERGED = 1e8  # an iterate this many times longer than the first will not come back
 
 
-def on_unit_columns(
-    iterates: Callable[[Matrix], Iterator[Array]], matrix: Matrix, column_norms: Array, cap: int
-) -> Array:
-    """The limit of an iteration on the matrix with normalised columns, as an estimate for the matrix."""
-    sizes = nonzero(column_norms)
-    if isinstance(matrix, np.ndarray):
-        return limit(iterates(matrix / sizes), cap) / sizes
-    unit = scipy.sparse.linalg.LinearOperator(
-        matrix.shape, lambda x: matrix.matvec(x / sizes), lambda y: matrix.rmatvec(y) / sizes, dtype=float
-    )
-    return limit(iterates(unit), cap) / sizes
+def on_unit_columns(find: Callable[[UnitColumns], Array], matrix: Matrix, column_norms: Array) -> Array:
+    """What is found on the normalised columns, as an estimate for the matrix. It may come normalised."""
+    columns = matrix if isinstance(matrix, UnitColumns) else UnitColumns(matrix, column_norms)
+    return find(columns) / columns.sizes
 
 
 def limit(iterates: Iterator[Array], cap: int) -> Array:
@@ -33,10 +25,10 @@ def limit(iterates: Iterator[Array], cap: int) -> Array:
     estimate = next(iterates)
     reach = DIVERGED * length(estimate) or np.inf
     for following in islice(iterates, cap - 1):
-        step, estimate = length(following - estimate), following
-        if not length(estimate) <= reach:
+        step, size, estimate = length(following - estimate), length(following), following
+        if not size <= reach:
             return estimate * np.nan
-        if step <= SETTLED * length(estimate):
+        if step <= SETTLED * size:
             break
     return estimate
 

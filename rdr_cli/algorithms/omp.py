@@ -1,5 +1,7 @@
 """Tropp and Gilbert, "Signal recovery from random measurements via orthogonal matching pursuit", 2007."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy
 
@@ -12,10 +14,17 @@ from rdr_cli.solvers.columns import Matrix, column
 
 
 @algorithm(operator=None)
-def omp(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array) -> Array:
+def omp(
+    matrix: Matrix,
+    measurements: Array,
+    sparsity: int,
+    column_norms: Array,
+    give_up: Callable[[int], bool] | None = None,
+) -> Array:
     """Orthogonal matching pursuit: s times, add the column at the least angle to the residual, and refit.
 
-    The chosen columns are kept as QR, so a refit is one step of Gram–Schmidt.
+    The chosen columns are kept as QR, so a refit is one step of Gram–Schmidt. `give_up` is told of each
+    column before it is added, and may end the pursuit there.
     """
     steps = min(sparsity, len(measurements))
     check_matrix_size(steps, len(measurements), "the basis of the chosen columns")
@@ -25,7 +34,7 @@ def omp(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array)
     for step in range(steps):
         scores = np.abs(adjoint @ residual) / sizes
         best = int(scores.argmax())
-        if scores[best] <= floor:
+        if scores[best] <= floor or (give_up and give_up(best)):
             break
         support.append(best)
         atom, earlier = column(matrix, best), basis[:step]

@@ -3,7 +3,7 @@
 import math
 import re
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,10 @@ import scipy
 
 from rdr_cli.algorithms.amp import amp
 from rdr_cli.algorithms.base import Algorithm, AlgorithmError
+from rdr_cli.algorithms.cosamp import cosamp
+from rdr_cli.algorithms.iht import iht
 from rdr_cli.algorithms.l1 import l1
+from rdr_cli.algorithms.omp import omp
 from rdr_cli.core.arrays import Array, Cell, Size
 from rdr_cli.core.errors import InputError, SolverError
 from rdr_cli.core.instance import Instance
@@ -28,12 +31,12 @@ from rdr_cli.core.parameters import (
     with_defaults,
 )
 from rdr_cli.core.records import SUCCESS, Answer, Curve, Measure, Theory
-from rdr_cli.core.tolerances import ROUNDING
+from rdr_cli.core.tolerances import ROUNDING, TIE
 from rdr_cli.core.trial import Symmetry, Trial
 from rdr_cli.norms.l1 import l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory
 from rdr_cli.problems.scoring import ERROR, EXACT, SECONDS, TIES, scored, scored_l1
-from rdr_cli.solvers.columns import Matrix
+from rdr_cli.solvers.columns import Matrix, UnitColumns
 from rdr_cli.theory.state_evolution import amp_error, basis_pursuit_error
 
 # The sizes of the nonzeros, from as many uniform numbers.
@@ -123,6 +126,15 @@ class Recovery(Problem):
         exact = not cell["noise"] and cell["tolerance"] <= EXACT
         return self.algorithms[cell["algorithm"]] is l1 and exact and not picks
 
+    def shares_work(self, cell: Cell) -> bool:
+        warm_started = self.algorithms[cell["algorithm"]] is l1 and not cell["noise"] and not cell["timed"]
+        return warm_started or self.batches(cell)
+
+    def batches(self, cell: Cell) -> bool:
+        """Only AMP gains by it, and only on a matrix so small that Python's overhead counts."""
+        small = math.prod(self.shape(cell)) <= _SMALL
+        return self.algorithms[cell["algorithm"]] is amp and small and not cell["timed"]
+
     def needs_entries(self, cell: Cell) -> bool:
         return self.algorithms[cell["algorithm"]].operator is False
 
@@ -149,12 +161,11 @@ class Recovery(Problem):
 
     def case(self, instance: Instance) -> dict[str, Any]:
         """What the algorithm is given: new arrays, so that nothing one call does can reach the next."""
-        linear, signal, noise = instance.map, instance.signal, instance.noise
         return {
-            "matrix": _scaled(linear, self.algorithms[instance.cell["algorithm"]].operator),
-            "signal": signal,
-            "noise": noise,
-            "measurements": linear.apply(signal) / math.sqrt(len(noise)) + noise,
+            "matrix": _scaled(instance.map, self.algorithms[instance.cell["algorithm"]].operator),
+            "signal": instance.signal,
+            "noise": instance.noise,
+            "measurements": _measurements(instance),
         }
 
     def measure(self, instance: Instance) -> Answer:
@@ -163,7 +174,7 @@ class Recovery(Problem):
             break_ties = TIES in self.parameters and cell[TIES.name] == "estimate"
             return scored_l1(instance, lambda: self._estimate(instance), break_ties)
         try:
-            return scored(instance, *self._estimate(instance))
+            found = scored(instance, *self._estimate(instance))
         except AlgorithmError as raised:
             # A refusal by rdr's own solvers, or a lack of memory, says nothing of the algorithm.
             counted = self.policies and cell[ON_ERROR.name] == "failure"
@@ -178,13 +189,27 @@ class Recovery(Problem):
                 "on_error counts that as a failure to recover; `rdr replay` gives the traceback."
             )
             return Answer(lost.values, evidence, (caveat,))
+        # OMP may have given up, and then its error is not that of its last step.
+        return replace(found, values={key: found.values[key] for key in found.values if instance.wants(key)})
+
+    def measure_batch(self, instances: Sequence[Instance]) -> list[Answer]:
+        matrix, norms = _shared(instances[0], amp)
+        with np.errstate(all="ignore"):  # overflow is an outcome
+            estimates = amp(matrix, np.column_stack([_measurements(each) for each in instances]), 0, norms)
+        return [scored(each, estimate, 0.0) for each, estimate in zip(instances, estimates, strict=True)]
 
     def _estimate(self, instance: Instance) -> tuple[Array, float]:
         cell, name = instance.cell, instance.cell["algorithm"]
+        algorithm, sparsity = self.algorithms[name], cell["sparsity"]
+        if not cell["timed"] and algorithm in (omp, cosamp, iht, amp):
+            matrix, norms = _shared(instance, algorithm)
+            may_stop = algorithm is omp and not instance.wants(ERROR.name)
+            early = {"give_up": _must_fail(instance)} if may_stop else {}
+            return algorithm.run(matrix, _measurements(instance), sparsity, column_norms=norms, **early)
         if cell["timed"] and name not in self._warm:  # a first call pays for imports
             self._warm.add(name)
             self._estimate(instance)
-        algorithm, data = self.algorithms[name], self.case(instance)
+        data = self.case(instance)
         offered: dict[str, Callable[[], Any]] = {
             "noise_norm": lambda: length(instance.noise),
             "rng": lambda: instance.rng("algorithm"),
@@ -193,7 +218,7 @@ class Recovery(Problem):
         options = {key: offered[key]() for key in algorithm.asks} | self.settings(name, cell)
         if algorithm is l1:
             options["solver"] = instance.solver
-        return algorithm.run(data["matrix"], data["measurements"], cell["sparsity"], **options)
+        return algorithm.run(data["matrix"], data["measurements"], sparsity, **options)
 
     def theory(self, cell: Cell) -> Theory:
         """The ℓ1 threshold and the oracle are yardsticks for all. The other curves predict one algorithm."""
@@ -219,6 +244,41 @@ class Recovery(Problem):
     def read_signal(self, signal: Array, shape: Size) -> dict[str, Any]:
         require_length(signal, shape[1], "column")
         return {"sparsity": np.count_nonzero(signal)}
+
+
+def _measurements(instance: Instance) -> Array:
+    return instance.map.apply(instance.signal) / math.sqrt(len(instance.noise)) + instance.noise
+
+
+def _shared(instance: Instance, algorithm: Algorithm) -> tuple[Matrix, Array]:
+    """The matrix and its columns' lengths, for one of rdr's own algorithms, which change neither.
+
+    They are kept for one number of rows at a time, with whatever the algorithms work out from them.
+    """
+    kept, key = instance.workspace.keep("race", dict[Any, Any]), (instance.map.shape[0], algorithm is omp)
+    if key not in kept:
+        kept.clear()
+        norms = _column_norms(instance, matrix := _scaled(instance.map, algorithm.operator))
+        kept[key] = matrix if algorithm is omp else UnitColumns(matrix, norms), norms
+    return kept[key]
+
+
+def _must_fail(instance: Instance) -> Callable[[int], bool]:
+    """Whether OMP must fail once it takes this column, after those that were asked about before.
+
+    It takes s columns at most, so each wrong one leaves out a nonzero, at best the smallest that remains.
+    """
+    signal, cell = instance.signal, instance.cell
+    least_errors = np.sqrt(np.sort(signal[signal != 0] ** 2).cumsum()) / length(signal)
+    affordable = np.count_nonzero(least_errors <= cell["tolerance"] * (1 + TIE))
+    spare = cell["sparsity"] - len(least_errors) + affordable if affordable < len(least_errors) else math.inf
+
+    def must_fail(column: int) -> bool:
+        nonlocal spare
+        spare -= not signal[column]
+        return spare < 0
+
+    return must_fail
 
 
 def _column_norms(instance: Instance, matrix: Matrix) -> Array:

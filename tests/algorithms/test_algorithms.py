@@ -1,5 +1,6 @@
 """Each algorithm against an independent oracle, on arrays and on operators."""
 
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -9,10 +10,10 @@ from scipy.sparse.linalg import aslinearoperator
 from scipy.stats import norm
 from support import assert_mean
 
-from rdr_cli.algorithms import amp, cosamp, iht, iteration, omp
+from rdr_cli.algorithms import amp, blocks, cosamp, iht, omp
 from rdr_cli.algorithms.iteration import limit
 from rdr_cli.catalog import catalog
-from rdr_cli.solvers.columns import least_squares, norms
+from rdr_cli.solvers.columns import UnitColumns, norms
 from rdr_cli.theory.state_evolution import minimax_threshold, thresholded
 
 NAMES = ["l1", "omp", "cosamp", "iht", "amp"]
@@ -79,7 +80,11 @@ def test_amp_follows_its_state_evolution():
     errors = []
     for seed in range(24):
         matrix, signal, measurements = instance(seed, rows, columns, sparsity)
-        errors.append([np.sum((x - signal) ** 2) for x in islice(amp.iterates(matrix, measurements), steps)])
+        found, residual = np.zeros(columns), measurements
+        errors.append([])
+        for _ in range(steps):
+            found, residual = amp.step(minimax_threshold(0.5), matrix, measurements, found, residual)
+            errors[-1].append(np.sum((found - signal) ** 2))
     predicted = [sparsity]
     for _ in range(steps):
         level = np.sqrt(predicted[-1] / rows)
@@ -121,16 +126,14 @@ def test_iht_needs_no_step_size_and_ends_at_a_least_squares_fit():
         np.testing.assert_allclose(1024 * iht.iht(1024 * matrix, measurements, sparsity), found)
 
 
-def test_no_step_of_iht_raises_the_residual(monkeypatch):
+def test_no_step_of_iht_raises_the_residual():
     """Halving is what promises it. Coherent columns make the first step too long."""
-    seen = []
-    monkeypatch.setattr(iteration, "limit", lambda steps, cap: seen.append(list(islice(steps, 25))) or 0)
     for seed in range(20):
         matrix, signal, _ = instance(seed, 12, 40, 4)
         matrix = matrix + matrix[:, :1]
         matrix /= np.linalg.norm(matrix, axis=0)
-        iht.iht(matrix, matrix @ signal, 4)
-        assert (np.diff(np.linalg.norm((seen[-1] - signal) @ matrix.T, axis=1)) <= 1e-12).all()
+        seen = list(islice(iht.iterates(matrix, matrix @ signal, 4), 25))
+        assert (np.diff(np.linalg.norm((seen - signal) @ matrix.T, axis=1)) <= 1e-12).all()
 
 
 @pytest.mark.parametrize("name", NAMES[1:])
@@ -157,5 +160,106 @@ def test_columns_of_an_operator(monkeypatch):
     for given in (matrix, aslinearoperator(matrix)):
         np.testing.assert_allclose(norms(given), np.linalg.norm(matrix, axis=0))
         for support in (np.arange(4), np.arange(1, 5), np.arange(12)):
-            expected = np.linalg.pinv(matrix[:, support]) @ target
-            np.testing.assert_allclose(least_squares(given, support, target)[support], expected, atol=1e-8)
+            expected = np.linalg.pinv((matrix / norms(matrix))[:, support]) @ target
+            fit = UnitColumns(given, norms(given)).least_squares(target)
+            np.testing.assert_allclose(fit(support)[support], expected, atol=1e-8)
+
+
+def awkward(kind, rng, rows, columns):
+    """A matrix with unit or zero columns."""
+    matrix = rng.choice([-1.0, 1.0], (rows, columns)) if kind == "signs" else rng.normal(size=(rows, columns))
+    if kind == "sparse":
+        matrix *= rng.random(matrix.shape) < 0.15
+    if kind == "graded":
+        matrix *= 2.0 ** rng.integers(-6, 6, (rows, 1))
+    if kind == "twin rows":
+        matrix[1] = matrix[0]
+    if kind == "twin columns":
+        matrix[:, 1::2] = (
+            matrix[:, ::2] + rng.choice([0, 1e-5, 1e-4, 1e-2, 1], columns // 2) * matrix[:, 1::2]
+        )
+    return matrix / np.where(norms(matrix), norms(matrix), 1)
+
+
+@pytest.mark.parametrize("kind", ["normal", "signs", "sparse", "graded", "twin rows", "twin columns"])
+def test_least_squares_is_the_pseudoinverse_with_and_without_the_shared_factors(kind):
+    """The normal equations lose the square of the condition number, so the bound has it too."""
+    rng = np.random.default_rng(0)
+    for rows in (4, 10, 15, 22):
+        matrix, target = awkward(kind, rng, rows, 20), rng.standard_normal(rows)
+        columns = UnitColumns(matrix, np.ones(20))
+        fit = columns.least_squares(target)
+        for size in rng.integers(1, 21, 150):
+            support = np.sort(rng.permutation(20)[:size])
+            left, values, right = np.linalg.svd(matrix[:, support], full_matrices=False)
+            kept = values > 1e-13 * values[0]
+            expected = (target @ left[:, kept] / values[kept]) @ right[kept]
+            condition = values[0] / values[kept].min(initial=1.0)
+            bound = (1e-9 + 1e-14 * min(condition, 1e5) * condition) * np.linalg.norm(expected)
+            assert np.linalg.norm(fit(support)[support] - expected) <= bound
+        assert "_gram" in vars(columns)
+
+
+def plain_iht(matrix, measurements, sparsity):
+    def kept(vector):
+        return vector * (np.abs(vector) >= np.sort(np.abs(vector))[-sparsity])
+
+    found, support = np.zeros(matrix.shape[1]), kept(measurements @ matrix) != 0
+    for _ in range(1000):
+        gradient = (measurements - matrix @ found) @ matrix
+        rate = np.sum(gradient[support] ** 2) / (np.sum((matrix[:, support] @ gradient[support]) ** 2) or 1)
+        while True:
+            step = kept(found + rate * gradient) - found
+            same = np.array_equal(found + step != 0, support)
+            if same or rate * np.sum((matrix @ step) ** 2) <= 0.99 * step @ step:
+                break
+            rate /= 2
+        found, support = found + step, found + step != 0
+        if np.linalg.norm(step) <= 1e-10 * np.linalg.norm(found):
+            break
+    return found
+
+
+@pytest.mark.parametrize("kind", ["normal", "signs", "sparse", "graded"])
+def test_iht_is_the_papers_loop_up_to_its_cap(kind):
+    """The densest signals change their support late, and reach the cap far from a least-squares fit.
+
+    There the loop itself can amplify rounding, so the bound follows what one unit of it in y does.
+    """
+    rng = np.random.default_rng(0)
+    for sparsity in (2, 6, 12, 20, 26, 29, 33):
+        matrix = awkward(kind, rng, 30, 60)
+        measurements = matrix[:, :sparsity] @ rng.normal(size=sparsity) + 0.01 * rng.normal(size=30)
+        expected = plain_iht(matrix, measurements, sparsity)
+        rounding = np.abs(plain_iht(matrix, np.nextafter(measurements, 9), sparsity) - expected).max()
+        np.testing.assert_allclose(
+            iht.iht(matrix, measurements, sparsity), expected, atol=1e-8 + 100 * rounding
+        )
+
+
+def test_amp_in_single_precision_ends_where_it_does_in_double():
+    """An operator's steps are all in double precision. Neither a tiny scale nor a tiny nonzero is lost."""
+    for seed, noise in enumerate([0, 0, 1e-6, 0.01]):
+        matrix, signal, measurements = instance(seed, 150, 300, 12, noise)
+        measurements += 1e-7 * matrix[:, np.abs(signal).argmin()]
+        expected = amp.amp(aslinearoperator(matrix), measurements, 12)
+        for scale in (1, 1e-60, 1e60):
+            np.testing.assert_allclose(amp.amp(matrix, scale * measurements, 12) / scale, expected, atol=1e-8)
+
+
+def test_each_signal_of_a_block_settles_diverges_or_meets_its_cap():
+    def step(matrix, measurements, estimate, residual):
+        """The first measurement over the second is the ratio of a geometric series."""
+        return 1 + measurements[:1] / measurements[1:] * estimate, residual
+
+    block = np.array([[0.5, 2, 1, 0], [1, 1, 1, 1]])
+    found = blocks.limits(step, np.ones((2, 1)), block, 80) / np.hypot(*block)[:, None]
+    np.testing.assert_allclose(found, [[2], [np.nan], [80], [1]])
+
+
+def test_a_block_is_given_up_if_its_rounding_differs(monkeypatch):
+    matrix, times = instance(0, 21, 43, 1)[0], blocks.times
+    monkeypatch.setattr(amp, "times", lambda a, x: times(a, x) * (1 + 1e-6 * (x.ndim - 1)))
+    block = np.random.default_rng(0).standard_normal((21, 3))
+    limits = partial(blocks.limits, partial(amp.step, 0.9), matrix, cap=80)
+    np.testing.assert_array_equal(limits(block), [limits(each) for each in block.T])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.sparse.linalg import LinearOperator
-from solver_cases import answer
+from solver_cases import answer, drawn
 from support import assert_mean, assert_same_trials, experiment, rdr, run, solve, study
 
 import rdr_cli
@@ -311,3 +311,76 @@ def test_an_argument_named_column_norms_keeps_its_default():
         return np.zeros(24) if column_norms is False else None
 
     assert ask(mine, np.eye(24)).values["relative_error"] == 1
+
+
+LINE = {"problem": "recovery", "params": {"ambient_dim": 43}, "trials": 1}
+
+
+@pytest.mark.parametrize("name", ["omp", "cosamp", "iht", "amp"])
+@pytest.mark.parametrize(
+    ("ensemble", "noise"),
+    [("gaussian", 0.01), ("rademacher", 0), ("partial_dct", 0), ({"name": "gaussian", "density": 0.2}, 0)],
+)
+def test_a_cell_has_the_same_bits_in_any_company(name, ensemble, noise):
+    """Most of these cells fail, where one unit of rounding would show. Odd sizes vary the alignment."""
+
+    def config(sparsities, heights=(21, 33)):
+        params = LINE["params"] | {"algorithm": name, "noise": noise, "tolerance": 0.05}
+        sweep = {"embedding_dim": list(heights), "sparsity": sparsities}
+        return LINE | {"ensembles": [ensemble], "params": params, "sweep": sweep}
+
+    whole, rng = run(config("1:20")), np.random.default_rng(0)
+    errors = whole.values("relative_error")[0]
+    assert whole.complete and 0 < whole.values("success").mean() < 1
+    for count in (1, 2, 7):
+        some = np.sort(rng.permutation(20)[:count])
+        part = run(config((some + 1).tolist())).values("relative_error")[0]
+        np.testing.assert_array_equal(part, errors[:, some])
+    for sparsity in (3, 12, 19):
+        replayed = rdr_cli.replay(whole, at={"embedding_dim": 33, "sparsity": sparsity})
+        assert replayed["relative_error"] == errors[1, sparsity - 1]
+    verdicts = run(config("1:20"), measures=["success"])
+    np.testing.assert_array_equal(verdicts.values("success"), whole.values("success"))
+    timed = config([3, 12])
+    timed["params"]["timed"] = True
+    np.testing.assert_array_equal(run(timed).values("relative_error")[0], errors[:, [2, 11]])
+
+
+@pytest.mark.parametrize("law", ["signs", "normal", "power_law"])
+def test_omp_gives_up_only_where_it_would_fail(law):
+    """Five rows of signs repeat columns, and a loose tolerance forgives wrong atoms."""
+    sweep = {
+        "embedding_dim": [5, 12],
+        "sparsity": "1:7",
+        "tolerance": [1e-4, 0.2, 0.5, 1.5],
+        "noise": [0, 0.05],
+    }
+    params = {"ambient_dim": 24, "algorithm": "omp", "coefficients": law}
+    config = RACE | {"ensembles": "rademacher", "params": params, "sweep": sweep, "trials": 8}
+    np.testing.assert_array_equal(run(config, measures=["success"]).values(), run(config).values("success"))
+
+
+def test_omp_gives_up_at_its_first_wrong_atom_and_then_has_no_error():
+    problem, matrix = catalog().pair("recovery", None), np.random.default_rng(0).standard_normal((12, 24))
+    instance = drawn(problem, matrix, CELL | {"algorithm": "omp", "sparsity": 10})
+    instance.workspace.unwanted = frozenset({"relative_error"})
+    found = problem.measure(instance)
+    assert found.values == {"success": False}
+    assert instance.signal[found.evidence["estimate"] != 0].all()
+
+
+def test_timed_cells_share_nothing(monkeypatch):
+    monkeypatch.setattr("rdr_cli.problems.recovery._shared", None)
+    problem, names = catalog().pair("recovery", None), ["l1", "omp", "cosamp", "iht", "amp"]
+    assert run(RACE, params=PARAMS | {"timed": True}, sweep={"algorithm": names}).complete
+    for changes, sharing in [({}, ["l1", "amp"]), ({"noise": 0.1}, ["amp"]), ({"timed": True}, [])]:
+        assert [n for n in names if problem.shares_work(CELL | changes | {"algorithm": n})] == sharing
+
+
+def test_amp_takes_a_line_as_one_block(monkeypatch):
+    monkeypatch.setattr(Recovery, "measure", None)
+    assert run(
+        RACE,
+        params={"ambient_dim": 24, "algorithm": "amp"},
+        sweep={"embedding_dim": [8, 12], "sparsity": "1:3"},
+    ).complete
