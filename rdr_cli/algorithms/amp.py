@@ -18,15 +18,15 @@ _CAP = 1000
 @algorithm(operator=None)
 def amp(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array) -> Array:
     """Approximate message passing, with soft thresholds at the minimax level. It ignores the sparsity."""
-    rule = partial(step, minimax_threshold(matrix.shape[0] / matrix.shape[1]))
+    rows, columns = matrix.shape
+    rule = partial(step, minimax_threshold(rows / columns), rows)
     return on_unit_columns(lambda unit: limits(rule, unit.matrix, measurements, _CAP), matrix, column_norms)
 
 
 def step(
-    tau: float, matrix: Matrix, measurements: Array, estimate: Array, residual: Array
+    tau: float, rows: int, matrix: Matrix, measurements: Array, estimate: Array, residual: Array
 ) -> tuple[Array, Array]:
     """x ← η(x + Aᵀz; τ‖z‖/√d), then z ← y − Ax + z‖x‖₀/d, for one signal or one in each column."""
-    rows = len(measurements)
     observed, level = estimate + times(matrix.T, residual), tau / math.sqrt(rows) * lengths(residual)
     estimate = observed - np.minimum(np.maximum(observed, -level), level)
     return estimate, measurements - times(matrix, estimate) + residual * (nonzeros(estimate) / rows)

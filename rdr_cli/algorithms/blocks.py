@@ -1,7 +1,7 @@
 """An iteration on one signal, or on a block with one in each column, that gives each the same bits.
 
 A block saves Python's overhead. Each signal still has its own BLAS calls, those that it would have
-alone, since the rounding of a product of matrices depends on their shapes.
+alone, since a BLAS may round by the shapes of its arguments, and even by their alignment in memory.
 """
 
 from collections.abc import Callable
@@ -11,11 +11,13 @@ import numpy as np
 from rdr_cli.algorithms.iteration import DIVERGED, SETTLED
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import nonzero
+from rdr_cli.core.maps import padded
 from rdr_cli.solvers.columns import Matrix
 
 Step = Callable[[Matrix, Array, Array, Array], tuple[Array, Array]]
 """From the matrix, the measurements, an estimate and its residual, the next estimate and residual."""
 
+_ALIGNED = 8  # entries; vectors of a multiple of this length are all aligned as a new array is
 _STRIDE = 8  # steps between tests of whether to stop, which cost half a step; it divides a cap
 _COARSE = 1e-4  # a relative step down to this is a thousand times the rounding of single precision
 
@@ -38,42 +40,30 @@ def nonzeros(vectors: Array) -> Array:
 def limits(step: Step, matrix: Matrix, measurements: Array, cap: int) -> Array:
     """The estimate that settles, or the last that the cap allows; for a block, one in each row.
 
-    One that diverges is NaN. The step must commute with a scaling of the measurements, and correct its
-    own errors, since on an array it is taken in single precision until it becomes short. In most
-    failures it never does.
+    One that diverges is NaN. The step must commute with a scaling of the measurements, and ignore added
+    rows and columns of zeros. It must also correct its own errors, since on an array it is taken in
+    single precision until it becomes short. In most failures it never does.
     """
-    block = np.asfortranarray(measurements.reshape(len(measurements), -1), float)
-    scales = nonzero(np.array([lengths(each.copy()) for each in block.T]))
-    block = block / scales
-    estimates, residuals = np.zeros((matrix.shape[1], len(scales)), order="F"), block.copy("F")
-    left = np.full(len(scales), cap)
-    stages = [(matrix.astype(np.float32), _COARSE)] if isinstance(matrix, np.ndarray) else []
-    for rounded, tolerance in (*stages, (matrix, SETTLED)):
-        going, state = left.nonzero()[0], (block, estimates, residuals)
-        together = len(going) > 1 and _is_as_alone(step, rounded, _columns(state, going, rounded))
-        for group in [going] if together else going[:, None]:
-            _advance(step, rounded, state, left, group, tolerance)
-    return (estimates * scales).T.reshape(*measurements.shape[1:], -1)
+    columns, stages = matrix.shape[1], [(matrix, SETTLED)]
+    if isinstance(matrix, np.ndarray):
+        whole = np.zeros([size + -size % _ALIGNED for size in matrix.shape])
+        whole[: len(matrix), :columns] = matrix
+        matrix, stages = whole, [(whole.astype(np.float32), _COARSE), (whole, SETTLED)]
+    block = np.asfortranarray(padded(measurements.reshape(len(measurements), -1), matrix.shape[0]), float)
+    block /= (scales := nonzero(lengths(block)))
+    estimates, left = np.zeros((matrix.shape[1], len(scales)), order="F"), np.full(len(scales), cap)
+    state = block, estimates, block.copy("F")
+    for rounded, tolerance in stages:
+        _advance(step, rounded, state, left, tolerance)
+    return (estimates[:columns] * scales).T.reshape(*measurements.shape[1:], columns)
 
 
-def _columns(arrays: tuple[Array, ...], chosen: Array, like: Matrix) -> tuple[Array, ...]:
-    """Contiguous copies in the matrix's precision. A lone column becomes a vector, which is faster."""
-    return tuple(each.T[chosen if len(chosen) > 1 else chosen[0]].astype(like.dtype).T for each in arrays)
-
-
-def _is_as_alone(step: Step, matrix: Matrix, state: tuple[Array, ...]) -> bool:
-    """Whether a step gives each signal its own bits. A BLAS may round by where in memory a vector starts."""
-    together = np.vstack(step(matrix, *state)).T
-    alone = [np.hstack(step(matrix, *(each[:, k].copy() for each in state))) for k in range(len(together))]
-    return np.array_equal(together, alone, equal_nan=True)
-
-
-def _advance(
-    step: Step, matrix: Matrix, state: tuple[Array, ...], left: Array, going: Array, tolerance: float
-) -> None:
-    """Update these signals' columns of the state, and the steps left to them, until each of them stops."""
+def _advance(step: Step, matrix: Matrix, state: tuple[Array, ...], left: Array, tolerance: float) -> None:
+    """Update each signal's column of the state, and the steps that are left to it, until it stops."""
+    going = left.nonzero()[0]
     while len(going):
-        measurements, estimate, residual = _columns(state, going, matrix)
+        chosen = going if len(going) > 1 else going[0]  # NumPy is faster on a plain vector
+        measurements, estimate, residual = (each.T[chosen].astype(matrix.dtype).T for each in state)
         taken, most, stopped = 0, left[going].min(), np.array(False)
         while taken < most and not stopped.any():
             for _ in range(_STRIDE):

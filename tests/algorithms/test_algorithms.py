@@ -1,6 +1,8 @@
 """Each algorithm against an independent oracle, on arrays and on operators."""
 
-from functools import partial
+import os
+import subprocess
+import sys
 from itertools import islice
 
 import numpy as np
@@ -83,7 +85,7 @@ def test_amp_follows_its_state_evolution():
         found, residual = np.zeros(columns), measurements
         errors.append([])
         for _ in range(steps):
-            found, residual = amp.step(minimax_threshold(0.5), matrix, measurements, found, residual)
+            found, residual = amp.step(minimax_threshold(0.5), rows, matrix, measurements, found, residual)
             errors[-1].append(np.sum((found - signal) ** 2))
     predicted = [sparsity]
     for _ in range(steps):
@@ -250,16 +252,22 @@ def test_amp_in_single_precision_ends_where_it_does_in_double():
 def test_each_signal_of_a_block_settles_diverges_or_meets_its_cap():
     def step(matrix, measurements, estimate, residual):
         """The first measurement over the second is the ratio of a geometric series."""
-        return 1 + measurements[:1] / measurements[1:] * estimate, residual
+        return (matrix[0] + (measurements[0] / measurements[1] * estimate).T).T, residual
 
     block = np.array([[0.5, 2, 1, 0], [1, 1, 1, 1]])
     found = blocks.limits(step, np.ones((2, 1)), block, 80) / np.hypot(*block)[:, None]
     np.testing.assert_allclose(found, [[2], [np.nan], [80], [1]])
 
 
-def test_a_block_is_given_up_if_its_rounding_differs(monkeypatch):
-    matrix, times = instance(0, 21, 43, 1)[0], blocks.times
-    monkeypatch.setattr(amp, "times", lambda a, x: times(a, x) * (1 + 1e-6 * (x.ndim - 1)))
-    block = np.random.default_rng(0).standard_normal((21, 3))
-    limits = partial(blocks.limits, partial(amp.step, 0.9), matrix, cap=80)
-    np.testing.assert_array_equal(limits(block), [limits(each) for each in block.T])
+def test_a_block_keeps_each_signals_bits_under_a_blas_that_rounds_by_alignment():
+    """OpenBLAS's oldest x86 kernels do. Any other BLAS ignores the variable."""
+    program = """
+import numpy as np
+from rdr_cli.algorithms.amp import amp
+rng = np.random.default_rng(0)
+matrix, block = rng.normal(size=(21, 43)), rng.normal(size=(21, 9))
+np.testing.assert_array_equal(amp(matrix, block, 0), [amp(matrix, each, 0) for each in block.T])
+"""
+    subprocess.run(
+        [sys.executable, "-c", program], env=os.environ | {"OPENBLAS_CORETYPE": "Prescott"}, check=True
+    )
