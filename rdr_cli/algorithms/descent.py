@@ -8,7 +8,7 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import nonzero
 from rdr_cli.solvers.columns import Matrix
 
-_FIRST_RUN, _LONGEST_RUN = 16, 128  # steps between checks; those after a change of support are wasted
+_FIRST_RUN, _LONGEST_RUN = 16, 64  # steps between checks; those after a change of support are wasted
 
 
 def descend(matrix: Matrix, estimate: Array, gradient: Array, most: int) -> tuple[Array, int]:

@@ -146,8 +146,10 @@ class Recovery(Problem):
         law, scattering = cell["coefficients"], replace(trial, symmetry=Symmetry(signed_columns=False))
         signal = scattering.sparse_signal(cell["ambient_dim"], cell["sparsity"], signed=law != "ones")
         support = signal.nonzero()[0]
-        signal[support] *= _SIZES[law](1 - trial.rng("sizes").random(len(signal))[support])
-        noise = cell["noise"] * trial.rng("noise").standard_normal(cell["embedding_dim"])
+        if _SIZES[law] is not np.ones_like:  # starting a stream costs as much as a step of an algorithm
+            signal[support] *= _SIZES[law](1 - trial.rng("sizes").random(len(signal))[support])
+        rows = cell["embedding_dim"]
+        noise = cell["noise"] * trial.rng("noise").standard_normal(rows) if cell["noise"] else np.zeros(rows)
         return self.instance(cell, trial, signal=signal, noise=noise)
 
     def from_arrays(self, cell: Cell, trial: Trial, signal: Array | None) -> Instance:
@@ -259,7 +261,7 @@ def _shared(instance: Instance, algorithm: Algorithm) -> tuple[Matrix, Array]:
     if key not in kept:
         kept.clear()
         norms = _column_norms(instance, matrix := _scaled(instance.map, algorithm.operator))
-        kept[key] = matrix if algorithm is omp else UnitColumns(matrix, norms), norms
+        kept[key] = matrix if algorithm is omp else UnitColumns(matrix, norms, remember=True), norms
     return kept[key]
 
 

@@ -39,10 +39,13 @@ def norms(matrix: Matrix) -> Array:
 
 
 class UnitColumns:
-    """A matrix with its columns normalised, and the factors of it that many signals can share."""
+    """A matrix with its columns normalised, and the factors of it that many signals can share.
 
-    def __init__(self, matrix: Matrix, column_norms: Array) -> None:
-        self.shape, self.sizes = matrix.shape, (sizes := nonzero(column_norms))
+    With `remember`, a target is not fitted twice on one support, as it would be in a cycle of CoSaMP.
+    """
+
+    def __init__(self, matrix: Matrix, column_norms: Array, remember: bool = False) -> None:
+        self.shape, self.sizes, self._remember = matrix.shape, (sizes := nonzero(column_norms)), remember
         if isinstance(matrix, np.ndarray):
             self.matrix: Matrix = np.divide(matrix, sizes, dtype=float)
         else:
@@ -60,23 +63,27 @@ class UnitColumns:
         It turns to the shared factors once its own calls have cost as much as forming them would.
         Whether they exist already plays no part, so sharing them changes no result.
         """
-        matrix, (rows, columns), spent = self.matrix, self.shape, 0
+        (rows, columns), spent, known = self.shape, 0, dict[tuple[bytes, bool], Array]()
 
         def fit(support: Array) -> Array:
             nonlocal spent
-            whole, found = np.zeros(columns), None
-            if isinstance(matrix, np.ndarray):
-                shared = spent >= columns**2 and square_fits(2 * columns)  # there are several such squares
-                spent += min(len(support), rows) ** 2
-                found = (self._tall if len(support) <= rows else self._wide)(support, target, shared)
-            else:
-                chosen = scipy.sparse.eye_array(columns, format="csc")[:, support]
-                restricted = matrix @ scipy.sparse.linalg.aslinearoperator(chosen)
-                found = scipy.sparse.linalg.lsqr(restricted, target, atol=RANK, btol=RANK)[0]
-            whole[support] = np.linalg.lstsq(matrix[:, support], target)[0] if found is None else found
+            shared = spent >= columns**2 and square_fits(2 * columns)  # there are several such squares
+            spent += min(len(support), rows) ** 2
+            if (key := (support.tobytes(), shared)) not in known or not self._remember:
+                known[key] = self._fit(support, target, shared)
+            whole = np.zeros(columns)
+            whole[support] = known[key]
             return whole
 
         return fit
+
+    def _fit(self, support: Array, target: Array, shared: bool) -> Array:
+        if isinstance(self.matrix, np.ndarray):
+            found = (self._tall if len(support) <= self.shape[0] else self._wide)(support, target, shared)
+            return np.linalg.lstsq(self.matrix[:, support], target)[0] if found is None else found
+        chosen = scipy.sparse.eye_array(self.shape[1], format="csc")[:, support]
+        restricted = self.matrix @ scipy.sparse.linalg.aslinearoperator(chosen)
+        return np.asarray(scipy.sparse.linalg.lsqr(restricted, target, atol=RANK, btol=RANK)[0])
 
     def _tall(self, support: Array, target: Array, shared: bool) -> Array | None:
         """The fit by the normal equations, if these columns are plainly independent."""
