@@ -9,7 +9,7 @@ from rdr_cli.algorithms.descent import descend
 from rdr_cli.algorithms.iteration import limit, on_unit_columns, pruned
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import length
-from rdr_cli.solvers.columns import Matrix
+from rdr_cli.solvers.columns import Matrix, UnitColumns
 
 _CAP = 1000
 _STANDING = 3  # steps on one support, after which it is likely to last
@@ -23,18 +23,19 @@ def iht(matrix: Matrix, measurements: Array, sparsity: int, column_norms: Array)
     A step that changes the support is halved until it is sure to lower the residual.
     """
     return on_unit_columns(
-        lambda unit: limit(iterates(unit.matrix, measurements, sparsity), _CAP), matrix, column_norms
+        lambda unit: limit(iterates(unit, measurements, sparsity), _CAP), matrix, column_norms
     )
 
 
-def iterates(matrix: Matrix, measurements: Array, sparsity: int) -> Iterator[Array]:
+def iterates(columns: UnitColumns, measurements: Array, sparsity: int) -> Iterator[Array]:
     """Where the support stands, a step is one of steepest descent. Of a run of those, the last is given."""
-    adjoint, estimate, residual = matrix.T, np.zeros(matrix.shape[1]), measurements
+    matrix, adjoint = columns.matrix, columns.matrix.T
+    estimate, residual = np.zeros(matrix.shape[1]), measurements
     support, left, standing = pruned(adjoint @ residual, sparsity) != 0, _CAP, 0
     while left:
         gradient = adjoint @ residual
         if standing >= _STANDING and np.count_nonzero(support) == sparsity:
-            (estimate, taken), standing = descend(matrix, estimate, gradient, left), 0
+            (estimate, taken), standing = descend(columns, estimate, gradient, left), 0
             if taken:
                 residual, left = measurements - matrix @ estimate, left - taken
                 yield estimate

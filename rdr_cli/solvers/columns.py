@@ -16,6 +16,7 @@ from rdr_cli.core.tolerances import RANK, WELL_POSED
 Matrix = Any
 """An array or a LinearOperator, which SciPy does not type. Both have `shape`, `T` and `@`."""
 
+_MANY = 8  # all of AᵀA costs no more than a few times the product for one column in this many
 _REFINED = 1e-7  # after a relative correction this small, what remains is no more than rounding leaves
 _REFINEMENTS = 6  # enough unless the least singular value is within a few times WELL_POSED
 
@@ -56,6 +57,12 @@ class UnitColumns:
                 lambda y: given.rmatvec(y) / sizes,
                 dtype=float,
             )
+
+    def gram_rows(self, support: Array) -> Array:
+        """These rows of AᵀA, for an array."""
+        if _MANY * len(support) >= self.shape[1] and square_fits(2 * self.shape[1]):
+            return self._gram.take(support, 0)
+        return self.matrix.take(support, 1).T @ self.matrix
 
     def least_squares(self, target: Array) -> Callable[[Array], Array]:
         """The function from a support to the shortest x on it that minimises ‖Ax − target‖.

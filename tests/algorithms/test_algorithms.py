@@ -134,7 +134,7 @@ def test_no_step_of_iht_raises_the_residual():
         matrix, signal, _ = instance(seed, 12, 40, 4)
         matrix = matrix + matrix[:, :1]
         matrix /= np.linalg.norm(matrix, axis=0)
-        seen = list(islice(iht.iterates(matrix, matrix @ signal, 4), 25))
+        seen = list(islice(iht.iterates(UnitColumns(matrix, np.ones(40)), matrix @ signal, 4), 25))
         assert (np.diff(np.linalg.norm((seen - signal) @ matrix.T, axis=1)) <= 1e-12).all()
 
 
