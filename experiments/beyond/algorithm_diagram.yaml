@@ -1,29 +1,28 @@
-title: Phase transitions of three algorithms
+title: Phase transitions of five algorithms
 problem: recovery
 ensembles: gaussian
 params:
-  ambient_dim: 100
+  ambient_dim: 200
   embedding_dim: delta * ambient_dim
   sparsity: rho * embedding_dim
 sweep:
-  algorithm: [l1, omp, iht]
-  delta: [0.3, 0.45, 0.6, 0.75]
-  rho: {from: 0.1, to: 0.65, step: 0.05}
-trials: 32
+  algorithm: [l1, omp, cosamp, iht, amp]
+  delta: {from: 0.05, to: 0.95, step: 0.05}
+  rho: {from: 0.005, to: 1, step: 0.005}
+measures: [success]
+find: {along: rho, within: 0.01}
 claims:
   - statement: ℓ1 minimisation has its 50% curve where the exact law puts it
     kind: transition
-    along: rho
-    where: {algorithm: l1}
+    where: {algorithm: l1, delta: {from: 0.15}}
     over: average
-    tolerance: 0.1
-    reason: 1/√D, the order of the transition's width at this size.
-  - statement: OMP and IHT recover fewer signs than ℓ1 does
+    tolerance: 0.02
+    reason: Twice the precision that is asked for. Below δ = 0.15, one nonzero is a step of 0.05 or more.
+  - statement: OMP, CoSaMP and IHT recover fewer signs than ℓ1 does
     kind: differ
     of: transition
-    along: rho
     between: algorithm
-    where: {algorithm: [omp, iht]}
+    where: {algorithm: [omp, cosamp, iht], delta: {from: 0.15}}
     over: average
     reference: l1
     direction: below

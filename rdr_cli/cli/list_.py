@@ -124,7 +124,7 @@ def _describe(known: "Catalog", registry: "Registry[Any]", name: str) -> Iterato
     lists: dict[str, Iterable[str]] = {}
     if registry.kind == "problem":
         lists = {
-            "measures": [measure.name for measure in entry.reports],
+            "measures": [measure.name for measure in (*entry.reports, *entry.optional)],
             "sets": sorted(known.sets_for(entry)),
         }
         parameters = entry.own_parameters if lists["sets"] else known.pair(name, None).parameters

@@ -35,7 +35,16 @@ from rdr_cli.core.tolerances import ROUNDING, TIE
 from rdr_cli.core.trial import Symmetry, Trial
 from rdr_cli.norms.l1 import l1_transition
 from rdr_cli.problems.base import Problem, require_length, transition_theory
-from rdr_cli.problems.scoring import ERROR, EXACT, SECONDS, TIES, scored, scored_l1
+from rdr_cli.problems.scoring import (
+    ERROR,
+    EXACT,
+    SECONDS,
+    SQUARED_ERROR,
+    TIES,
+    scored,
+    scored_l1,
+    wants_errors,
+)
 from rdr_cli.solvers.columns import Matrix, UnitColumns
 from rdr_cli.theory.state_evolution import amp_error, basis_pursuit_error
 
@@ -73,6 +82,7 @@ class Recovery(Problem):
         Parameter("timed", bool, "Timed", default=False),
     )
     reports = (SUCCESS, ERROR, SECONDS)
+    optional = (SQUARED_ERROR,)
     main_axes = budgets = ("sparsity",)
     line_axis = "sparsity"
 
@@ -217,7 +227,7 @@ class Recovery(Problem):
         algorithm, sparsity = self.algorithms[name], cell["sparsity"]
         if not cell["timed"] and algorithm in (omp, cosamp, iht, amp):
             matrix, norms = _shared(instance, algorithm)
-            may_stop = algorithm is omp and not instance.wants(ERROR.name)
+            may_stop = algorithm is omp and not wants_errors(instance)
             early = {"give_up": _must_fail(instance)} if may_stop else {}
             return algorithm.run(matrix, _measurements(instance), sparsity, column_norms=norms, **early)
         if cell["timed"] and name not in self._warm:  # a first call pays for imports

@@ -21,15 +21,22 @@ from rdr_cli.solvers.l1.simplex import Simplex
 from rdr_cli.solvers.recovery import RecoverySolver
 
 EXACT = 1e-4  # the relative error that passes for none
+_LARGEST = 1e150  # distance whose square is told; a larger one would overflow
 _TABLEAU_ENTRIES = 2**20  # of a map; a larger one is left to its products
 _WIDE = 10  # columns a row; past it, or without an array, a tableau pays only from its second cell
 
 ERROR, SECONDS = Measure("relative_error", "Relative error"), Measure("seconds", "Seconds")
+SQUARED_ERROR = Measure("squared_error", "Squared error")
 TIES = Parameter("l1_ties", str, "Ties", default="failure", choices=("failure", "estimate"))
 _TIE = (
     "l1 met ties, where several vectors have the least norm, and failed there. "
     f"`{TIES.name}: estimate` lets it pick one blindly, as OMP picks among equal columns."
 )
+
+
+def wants_errors(instance: Instance) -> bool:
+    """Whether a failure needs its estimate too."""
+    return instance.wants(ERROR.name) or instance.wants(SQUARED_ERROR.name)
 
 
 def scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
@@ -41,7 +48,8 @@ def scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
     if not math.isfinite(error):  # no estimate is as good as zero
         estimate, error = np.zeros(len(signal)), 1.0
     timing = {SECONDS.name: seconds} if cell["timed"] else {}
-    return Answer({SUCCESS.name: success, ERROR.name: error} | timing, {"estimate": estimate})
+    errors = {ERROR.name: error, SQUARED_ERROR.name: min(error * length(signal), _LARGEST) ** 2}
+    return Answer({SUCCESS.name: success} | errors | timing, {"estimate": estimate})
 
 
 def scored_l1(instance: Instance, minimise: Callable[[], tuple[Array, float]], break_ties: bool) -> Answer:
@@ -59,7 +67,7 @@ def scored_l1(instance: Instance, minimise: Callable[[], tuple[Array, float]], b
         verdict = pursuit.verdict(instance, norm)
         evidence = verdict.evidence()
         level = verdict.null_vector is not None and is_level(norm, verdict.null_vector)
-        if not (instance.wants(ERROR.name) or cell["timed"] or level or cell["tolerance"] > EXACT):
+        if not (wants_errors(instance) or cell["timed"] or level or cell["tolerance"] > EXACT):
             return Answer({SUCCESS.name: verdict.success}, evidence)
         estimate, seconds = signal, 0.0
         if cell["timed"] or not verdict.success:
