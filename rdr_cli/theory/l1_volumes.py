@@ -16,6 +16,7 @@ from rdr_cli.core.arrays import Array
 _PANEL, _NODES = 0.5, 10  # Gauss–Legendre panels; A's integrand is never narrower than about ¼
 _STEP, _STEPS = 0.4, 48  # trapezoid for B in standard deviations; it converges geometrically
 _NEWTON_STEPS = 8  # any contour gives the same integral, so the saddle point need not be exact
+_KNOTS = 32  # of the interpolant of ln B; its error is then about that of rounding, up to D = 2,000
 _ROOT_TWO = 2**0.5
 
 
@@ -57,12 +58,23 @@ def _log_external(ambient_dim: int, nonnegative: bool) -> Array:
 
 @lru_cache(maxsize=256)
 def _log_internal(sparsity: int, count: int, below: bool = False) -> Array:
-    """ln B for j < count: B is √(2πL) times the density at 0 of a sum of s normals and j half-normals.
+    """ln B for j < count. Its integral is analytic in ln(1 + j), so a few real j determine the rest."""
+    j = np.arange(count)
+    if count <= 2 * _KNOTS:
+        return _log_internal_at(sparsity, j, below)
+    curve = np.polynomial.Chebyshev.interpolate(
+        lambda log: _log_internal_at(sparsity, np.expm1(log), below), _KNOTS - 1, (0, np.log(count))
+    )
+    return np.asarray(curve(np.log1p(j)))
+
+
+def _log_internal_at(sparsity: int, j: Array, below: bool) -> Array:
+    """ln B, where B is √(2πL) times the density at 0 of a sum of s normals and j half-normals.
 
     The density is (1/π)∫₀^∞ Re exp K(c + it) dt, with K(z) = sz²/2 + j·ln erfcx(−z/√2) least at c.
     With `below`, ln P, the chance that the sum is negative: K gains −ln(−z), whose pole needs finer steps.
     """
-    j = np.arange(count)[:, None]
+    j = j[:, None]
     size, finer = sparsity + j, 2 if below else 1
     c = -(j + below) / np.sqrt(sparsity * size)
     for _ in range(_NEWTON_STEPS):

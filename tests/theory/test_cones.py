@@ -9,6 +9,7 @@ from rdr_cli.norms.l1 import l1_transition
 from rdr_cli.norms.nonnegative_l1 import nonnegative_l1_transition
 from rdr_cli.norms.schatten1 import schatten1_transition
 from rdr_cli.theory import cones
+from rdr_cli.theory import l1_volumes as angles
 from rdr_cli.theory.l1_limit import psi, psi_inverse
 from rdr_cli.theory.l1_volumes import l1_volumes
 from rdr_cli.theory.normal import root
@@ -113,3 +114,13 @@ def test_root():
     assert root(lambda x: x**9 - 1e-9, 0, 40) == pytest.approx(0.1)
     with pytest.raises(ValueError):
         root(math.cos, 0, 1)
+
+
+@pytest.mark.parametrize("nonnegative", [False, True])
+@pytest.mark.parametrize(("dimension", "sparsity"), [(100, 1), (800, 2), (800, 150), (2000, 1), (2000, 500)])
+def test_interpolated_angles_are_the_integrated_ones(dimension, sparsity, nonnegative, monkeypatch):
+    volumes = l1_volumes(dimension, sparsity, nonnegative)
+    monkeypatch.setattr(angles, "_KNOTS", dimension)
+    monkeypatch.setattr(angles, "_log_internal", angles._log_internal.__wrapped__)
+    integrated = l1_volumes.__wrapped__(dimension, sparsity, nonnegative)
+    assert volumes[:-1] == pytest.approx(integrated[:-1], rel=1e-10, abs=1e-300)
