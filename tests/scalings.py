@@ -6,6 +6,7 @@
 import sys
 from collections import Counter
 from fractions import Fraction
+from unittest.mock import patch
 
 import cvxpy as cp
 import exact
@@ -15,6 +16,7 @@ from solver_cases import KINDS, draw, drawn, sparse_signs
 from rdr_cli.catalog import catalog
 from rdr_cli.core.errors import SolverError
 from rdr_cli.norms.l1 import L1
+from rdr_cli.norms.nonnegative_l1 import NonnegativeL1
 from rdr_cli.solvers.ball import embeds_ball
 from rdr_cli.solvers.descent.verdict import Descent
 from rdr_cli.solvers.hulls.cone import cone_of, embeds_cone
@@ -49,6 +51,18 @@ def l1(rng, matrix, solver):
 def nested_l1(rng, matrix, solver):
     signs, rows = signal(rng, matrix), max(len(matrix) - 1, 1)
     return NestedRecovery(matrix).succeeds(rows, L1(signs)) == exact.recovers(matrix[:rows], signs)
+
+
+def nested_nonnegative_l1(rng, matrix, solver):
+    signs, rows = np.abs(signal(rng, matrix)), max(len(matrix) - 1, 1)
+    found = NestedRecovery(matrix).succeeds(rows, NonnegativeL1(signs))
+    return found == exact.recovers(matrix[:rows], signs, True)
+
+
+def eliminated_l1(rng, matrix, solver):
+    """The method of large matrices."""
+    with patch("rdr_cli.solvers.l1.l1_recovery._ELIMINATE_FROM", 0):
+        return (nonnegative_l1 if rng.integers(2) else l1)(rng, matrix, solver)
 
 
 def plug_in_l1(rng, matrix, solver, function=cp.norm1):
@@ -171,6 +185,8 @@ VERDICTS = [
     l1,
     nested_l1,
     nonnegative_l1,
+    nested_nonnegative_l1,
+    eliminated_l1,
     decoding,
     nested_decoding,
     ball,

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from rdr_cli.core.instance import Workspace
 from rdr_cli.core.maps import as_map
+from rdr_cli.core.seeds import stream
 from rdr_cli.core.trial import Trial
 
 both_solvers = pytest.mark.parametrize("solver", ["fast", "cvxpy"])
@@ -73,7 +74,7 @@ def mixer(rng, size, condition):
 def is_a_point(watched, **constraints):
     """Whether a polytope's first coordinates are fixed: a generic functional of them must be constant."""
     cost = np.zeros(constraints["A_ub"].shape[1])
-    cost[:watched] = np.random.default_rng(0).standard_normal(watched)
+    cost[:watched] = stream("functional").standard_normal(watched)  # that of a seed might be a matrix's row
     low, high = (linprog(sign * cost, **constraints) for sign in (1, -1))
     assert low.success and high.success
     return -high.fun - low.fun < 1e-5

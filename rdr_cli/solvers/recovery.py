@@ -7,7 +7,7 @@ import numpy as np
 
 from rdr_cli.core.errors import SolverError
 from rdr_cli.core.limits import MATRIX_ENTRIES, square_fits
-from rdr_cli.core.maps import LinearMap
+from rdr_cli.core.maps import Dense, LinearMap
 from rdr_cli.norms.base import ConicNorm, Norm
 from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers.answers import Verdict
@@ -16,9 +16,13 @@ from rdr_cli.solvers.any_norm.row_space import RowSpace, row_spaces
 from rdr_cli.solvers.l1.l1_recovery import recovers
 from rdr_cli.solvers.l1.nested_recovery import NestedRecovery
 
-# For ℓ1, active sets are faster up to about here.
-_NESTED_COLUMNS = 160
+# For ℓ1, the exact solvers are faster than first-order steps up to about these sizes.
 _EXACT_ENTRIES = 40_000
+_NESTED_COLUMNS = 320
+_NONNEGATIVE_COLUMNS = 1000  # more, since the steps are slow to find a null vector that keeps x ≥ 0
+
+# The steps need a QR factorisation of a dense map, which costs more than its first few exact verdicts.
+_LONE_VERDICTS, _LONE_ENTRIES = 2, 2**22
 
 # A tie is left to the exact solver after first-order steps that cost a few times as much as it does.
 _ENTRIES_A_STEP = 150  # for ℓ1
@@ -29,20 +33,24 @@ class RecoverySolver:
     """Verdicts for the first rows of one map, which share its factorisations."""
 
     def __init__(self, linear: LinearMap, solver: str = "fast") -> None:
-        self.linear, self.solver = linear, solver
+        self.linear, self.solver, self._asked = linear, solver, 0
 
     def verdict(self, rows: int, norm: Norm, evidence: bool = True) -> Verdict:
         """For ℓ1, a small map is quicker if its many verdicts need no `evidence`."""
         columns, fast = len(norm.signs), self.solver == "fast"
         entries = rows * columns
+        small = columns <= (_NONNEGATIVE_COLUMNS if norm.nonnegative else _NESTED_COLUMNS)
+        self._asked += 1
         if isinstance(norm, ConicNorm):
             fits, patience = square_fits(columns), _STEPS_A_COLUMN * columns
-        elif fast and not evidence and type(norm) is L1 and columns <= _NESTED_COLUMNS:
+        elif fast and not evidence and isinstance(norm, L1) and small:
             return Verdict(self._nested.succeeds(rows, norm))
         elif not norm.signs.any():
             return Verdict(True, certificate=np.zeros(rows))
         else:
-            fits, patience = True, entries // _ENTRIES_A_STEP if entries > _EXACT_ENTRIES else 0
+            lone = evidence and self._asked <= _LONE_VERDICTS and entries <= _LONE_ENTRIES
+            exact = entries <= _EXACT_ENTRIES or (isinstance(self.linear, Dense) and (small or lone))
+            fits, patience = True, 0 if exact else entries // _ENTRIES_A_STEP
         space = self._spaces(rows) if fast and patience else None
         if space and (verdict := first_order.verdict(space, norm, patience)):
             return verdict

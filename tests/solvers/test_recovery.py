@@ -241,3 +241,18 @@ def test_a_margin_just_short_of_the_one_aimed_at_is_decided():
     verdict = first_order.verdict(row_spaces(linear)(24969), L1(signal), patience=3000)
     assert verdict.success
     assert_l1_evidence(linear, signal, verdict)
+
+
+@pytest.mark.parametrize("norm", [L1, NonnegativeL1])
+@pytest.mark.parametrize("name", ["gaussian", "rademacher"])
+def test_lone_and_nested_cells_get_the_verdict_of_a_plain_linear_program(name, norm):
+    linear, verdicts = draw(name, np.random.default_rng(0), 324, 360), []
+    shared = RecoverySolver(linear)
+    for rows, count in [(126, 30), (126, 62), (200, 66), (200, 132)]:
+        signal, matrix = 1.0 * (np.arange(360) < count), linear.dense()[:rows]
+        columns = matrix if norm.nonnegative else np.hstack([matrix, -matrix])
+        least = scipy.optimize.linprog(np.ones(columns.shape[1]), A_eq=columns, b_eq=matrix @ signal).fun
+        verdicts.append(least > count - 1e-6)
+        assert RecoverySolver(linear.first(rows)).verdict(rows, norm(signal)).success == verdicts[-1]
+        assert shared.verdict(rows, norm(signal), evidence=False).success == verdicts[-1]
+    assert any(verdicts) and not all(verdicts)

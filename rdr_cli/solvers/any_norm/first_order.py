@@ -14,6 +14,7 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import largest, length
 from rdr_cli.core.tolerances import NEARLY_NULL, ROUNDING, WELL_POSED
 from rdr_cli.norms.base import Norm
+from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers import certify
 from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.any_norm import krylov
@@ -101,16 +102,16 @@ def _residual(norm: Norm, shrink: float) -> krylov.Product:
 
 
 def _on_tangent(space: RowSpace, norm: Norm) -> krylov.Product:
-    return lambda vector: norm.tangent(space.pull(vector))
+    return space.on(norm.on) if isinstance(norm, L1) else lambda vector: norm.tangent(space.pull(vector))
 
 
 def _corrected(space: RowSpace, norm: Norm, point: Array) -> Array | None:
     """The nearest point of the row space that equals E on T, if it is clearly in the subdifferential."""
-    point = space.project(point)
+    point, on_tangent = space.project(point), _on_tangent(space, norm)
     for share in (_ROUGH, 0.0):
         misfit = norm.tangent(norm.tangent(norm.signs - point))  # twice, to keep rounding in T as well
         error = max(share * length(misfit), ROUNDING * length(point) / 100)
-        correction, effort = krylov.solve(_on_tangent(space, norm), misfit, error)
+        correction, effort = krylov.solve(on_tangent, misfit, error)
         point = point + space.pull(correction)
         if effort == math.inf or norm.dual(point) >= 1 - norm.least_margin:
             return None

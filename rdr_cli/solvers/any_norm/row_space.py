@@ -43,6 +43,10 @@ class RowSpace(ABC):
     def project(self, vector: Array) -> Array:
         return self.pull(vector)
 
+    def on(self, support: Array) -> krylov.Product:
+        """K between vectors that are 0 but where `support` is 1, in double precision."""
+        return lambda vector: self.pull(vector) * support
+
     def distance_to_null_space(self, vector: Array) -> float:
         """An upper bound on ‖Pv‖, from the map's own product."""
         image = length(self.linear.apply(vector) / self.row_norms) + ROUNDING * length(vector)
@@ -98,13 +102,13 @@ class Iterative(RowSpace):
         return self.linear.adjoint(self.weights(vector)).astype(vector.dtype, copy=False)
 
 
-def leading_inverse(triangle: Array, floor: float, invert: Callable[[Array], Array]) -> tuple[Array, Array]:
+def leading_inverse(triangle: Array, floor: float) -> tuple[Array, Array]:
     """R⁻¹, and a lower bound on the singular values of each leading block of R, while that is above `floor`.
 
     Pivots can hide a small singular value. But a leading block of R⁻¹ inverts that of R.
     """
     count = np.count_nonzero(np.minimum.accumulate(np.abs(triangle.diagonal())) > floor)
-    inverse = invert(triangle[:count, :count]) if count else np.eye(0)
+    inverse = scipy.linalg.lapack.dtrtri(triangle[:count, :count])[0] if count else np.eye(0)
     with np.errstate(over="ignore", invalid="ignore"):
         bounds = np.cumsum(column_norms(inverse) ** 2) ** -0.5
     return inverse, bounds[bounds > floor]
@@ -123,9 +127,7 @@ class Factorisation:
         mode = "full" if 2 * rows > columns else "economic"
         basis, triangle = scipy.linalg.qr(unit[:columns].T, True, mode=mode, check_finite=False)
         self.bases = {np.dtype(kind): np.ascontiguousarray(basis.T, kind) for kind in (np.float32, float)}
-        self.inverse, self.least = leading_inverse(
-            triangle, _INDEPENDENT, lambda block: scipy.linalg.lapack.dtrtri(block)[0]
-        )
+        self.inverse, self.least = leading_inverse(triangle, _INDEPENDENT)
 
     def first(self, rows: int) -> RowSpace | None:
         """None where those rows are too near to dependent."""
@@ -154,12 +156,25 @@ class Factored(RowSpace):
     def __init__(self, whole: Factorisation, rows: int, rank: int) -> None:
         self.whole, self.rank, self.least = whole, rank, whole.least.item(rank - 1)
         self.linear, self.row_norms = Dense(whole.entries[:rows]), whole.row_norms[:rows]
+        self._part = slice(rank) if 2 * rank <= self.linear.shape[1] else slice(rank, None)
 
     def pull(self, vector: Array) -> Array:
-        basis = self.whole.bases[vector.dtype]
-        if 2 * self.rank <= len(vector):
-            return basis[: self.rank] @ vector @ basis[: self.rank]
-        return vector - basis[self.rank :] @ vector @ basis[self.rank :]
+        return self._by(self.whole.bases[vector.dtype][self._part], vector)
+
+    def on(self, support: Array) -> krylov.Product:
+        places = support.nonzero()[0]
+        columns = self.whole.bases[np.dtype(float)][self._part].take(places, axis=1)
+
+        def product(vector: Array) -> Array:
+            image = np.zeros(len(vector))
+            image[places] = self._by(columns, vector[places])
+            return image
+
+        return product
+
+    def _by(self, basis: Array, vector: Array) -> Array:
+        projected = basis.dot(vector).dot(basis)
+        return np.asarray(vector - projected if self._part.start else projected)
 
     def weights(self, vector: Array) -> Array:
         rank, coordinates = self.rank, self.whole.bases[vector.dtype][: self.rank] @ vector

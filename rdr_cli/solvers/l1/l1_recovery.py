@@ -12,24 +12,18 @@ import numpy as np
 
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import square_fits
-from rdr_cli.core.linear import (
-    column_norms,
-    dependence,
-    length,
-    nonzero,
-    toward_null_space,
-)
-from rdr_cli.core.tolerances import NEARLY_NULL, SHRINK, SLACK
+from rdr_cli.core.linear import column_norms, dependence, nonzero, toward_null_space
+from rdr_cli.core.tolerances import SHRINK, SLACK
 from rdr_cli.norms.l1 import L1
 from rdr_cli.norms.nonnegative_l1 import NonnegativeL1
 from rdr_cli.solvers import backends, certify
 from rdr_cli.solvers.answers import Verdict, WarmStart
 from rdr_cli.solvers.hulls.cone import embeds_cone, l1_descent_cone
-from rdr_cli.solvers.l1 import newton
+from rdr_cli.solvers.l1 import elimination
 from rdr_cli.solvers.ladder import Method, Methods, null_space_verdict
 from rdr_cli.solvers.preconditioning import Preconditioned, without_rounded_zeros
 
-_NEWTON_FROM = 128  # rows; about where block steps overtake DAQP's single ones
+_ELIMINATE_FROM = 100  # rows; with fewer, DAQP deals with the support faster, and can start warm
 
 
 def recovers(
@@ -75,7 +69,7 @@ class L1Methods:
 
     def __init__(self, matrix: Array, norm: L1) -> None:
         self.matrix, self.signs, self.nonnegative = matrix, norm.signs, norm.nonnegative
-        self.support, self.off = norm.signs.nonzero()[0], norm.signs == 0
+        self.norm, self.support, self.off = norm, norm.signs.nonzero()[0], norm.signs == 0
 
     def fastest(self, warm: WarmStart | None = None) -> list[Method[Verdict]]:
         return [partial(self.by_shortest_certificate, warm), self.lost_on_support]
@@ -92,20 +86,23 @@ class L1Methods:
 
     def by_shortest_certificate(self, warm: WarmStart | None = None) -> Iterator[Verdict]:
         """Look for it in a slightly shrunken box."""
-        if len(self.support) <= len(self.matrix):
-            width = (1 - SHRINK) * self.off
-            lower = self.signs - (backends.UNBOUNDED * self.off if self.nonnegative else width)
-            if len(self.matrix) < _NEWTON_FROM or not square_fits(len(self.signs)):
-                yield from self._by_daqp(lower, self.signs + width, warm or WarmStart())
-            else:
-                yield from self._by_newton(lower, self.signs + width)
+        if len(self.support) > len(self.matrix):
+            return
+        if len(self.matrix) >= _ELIMINATE_FROM:
+            for success, vector in elimination.from_rows(self.matrix, self.norm):
+                yield Verdict(True, vector) if success else Verdict(False, null_vector=vector)
+        else:
+            yield from self._by_daqp(warm or WarmStart())
 
-    def _by_daqp(self, lower: Array, upper: Array, warm: WarmStart) -> Iterator[Verdict]:
+    def _by_daqp(self, warm: WarmStart) -> Iterator[Verdict]:
         """The shortest (w, ξ) with Πᵀw + SLACK·ξ·sign(x⋆) in the box.
 
         Where a certificate exists, ξ is negligible and w is one. Where none does, the
         multipliers are large and close to a null vector.
         """
+        width = (1 - SHRINK) * self.off
+        lower = self.signs - (backends.UNBOUNDED * self.off if self.nonnegative else width)
+        upper = self.signs + width
         rows = with_slack(self.matrix.T, self.signs)
         flags = np.zeros(len(rows), np.intc)
         if warm.active is not None:
@@ -119,14 +116,6 @@ class L1Methods:
         yield self._polished_failure(multipliers)
         # A very long certificate costs more than the slack does, so it shows only when there is none.
         yield Verdict(True, backends.quadratic_program(self.matrix.T, lower, upper, flags)[0])
-
-    def _by_newton(self, lower: Array, upper: Array) -> Iterator[Verdict]:
-        for weights in newton.proposals(self.matrix.T, lower, upper):
-            dual = self.matrix @ weights
-            if length(dual) > NEARLY_NULL * (column_norms(self.matrix) @ np.abs(weights)):
-                yield Verdict(True, dual)
-            else:
-                yield from (Verdict(False, null_vector=-weights), self._polished_failure(-weights))
 
     def _polished_failure(self, vector: Array) -> Verdict:
         used = vector.nonzero()[0]

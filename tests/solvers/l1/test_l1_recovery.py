@@ -16,9 +16,9 @@ from solver_cases import (
     sparse_signs,
 )
 
-from rdr_cli.solvers import backends
+from rdr_cli.solvers import ladder
 from rdr_cli.solvers.answers import WarmStart
-from rdr_cli.solvers.l1 import l1_recovery
+from rdr_cli.solvers.l1 import elimination, l1_recovery
 from rdr_cli.solvers.l1.l1_recovery import recovers
 
 
@@ -122,26 +122,24 @@ def test_the_success_rate_matches_the_exact_gaussian_probability():
     assert rate == pytest.approx(exact, abs=4 * (exact * (1 - exact) / trials) ** 0.5)
 
 
-@pytest.mark.parametrize("nonnegative", [False, True])
+@pytest.mark.parametrize(("nonnegative", "method"), [(False, "daqp"), (True, "daqp"), (False, "first order")])
 @pytest.mark.parametrize("kind", ["gaussian", "sparse", "cauchy"])
-def test_large_problems_are_decided_by_newtons_method_alone(kind, nonnegative, monkeypatch):
-    matrix, counts = draw(np.random.default_rng(0), kind, 130, 220), [5, 45, 60, 75, 90, 130]
-    signals = [1.0 * (np.arange(220) < count) for count in counts]
-    with monkeypatch.context() as patch:
-        patch.setattr(backends, "quadratic_program", lambda *_: pytest.fail("DAQP was called"))
-        verdicts = [recovers(matrix, signal, nonnegative) for signal in signals]
-    monkeypatch.setattr(l1_recovery, "_NEWTON_FROM", 1000)
-    for signal, verdict in zip(signals, verdicts, strict=True):
-        assert verdict.success == recovers(matrix, signal, nonnegative).success
-        assert_recovery_evidence(matrix, signal, verdict, nonnegative)
+def test_large_problems_are_decided_by_elimination_alone(kind, nonnegative, method, monkeypatch):
+    matrix = draw(np.random.default_rng(0), kind, 100, 170)
+    monkeypatch.setattr(ladder, "conditioned", lambda _: pytest.fail("the first method gave no verdict"))
+    monkeypatch.setattr(elimination, "_FIRST_ORDER_FROM", 1000 if method == "daqp" else 1)
+    for count in [5, 35, 45, 55, 70, 100]:
+        signal = 1.0 * (np.arange(170) < count)
+        assert_recovery_evidence(matrix, signal, recovers(matrix, signal, nonnegative), nonnegative)
 
 
-@examples(60)
-@given(seeds, kinds, st.booleans())
-def test_newtons_method_survives_degenerate_problems(seed, kind, nonnegative):
+@examples(100)
+@given(seeds, kinds, st.booleans(), st.sampled_from([1, 1000]))
+def test_elimination_survives_degenerate_problems(seed, kind, nonnegative, first_order_from):
     _, matrix, signal = problem(seed, kind, nonnegative)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(l1_recovery, "_NEWTON_FROM", 0)
+        patch.setattr(l1_recovery, "_ELIMINATE_FROM", 0)
+        patch.setattr(elimination, "_FIRST_ORDER_FROM", first_order_from)
         verdict = recovers(matrix, signal, nonnegative)
-    assert verdict.success == recovers(matrix, signal, nonnegative).success
+    assert verdict.success == recovery_oracle(matrix, signal, nonnegative)
     assert_recovery_evidence(matrix, signal, verdict, nonnegative)
