@@ -8,6 +8,7 @@ Otherwise the norm's slope is at most 0 along some null vector. If it is just 0,
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -35,6 +36,10 @@ class Norm(ABC):
     @abstractmethod
     def clipped(self, vector: Array, radius: float) -> Array:
         """The projection on the dual norm's ball in T⊥."""
+
+    def excess(self, radius: float) -> Callable[[Array], Array]:
+        """What a vector has beyond its projection on E plus that ball."""
+        return lambda vector: vector - self.signs - self.clipped(vector, radius)
 
     def dual(self, vector: Array) -> float:
         """The dual norm of the part in T⊥."""

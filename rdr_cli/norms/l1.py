@@ -1,5 +1,6 @@
 """The ℓ1 norm. T holds the vectors on the signal's support."""
 
+from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -28,6 +29,11 @@ class L1(Norm):
 
     def clipped(self, vector: Array, radius: float) -> Array:
         return vector.clip(-radius, radius) * self.off
+
+    def excess(self, radius: float) -> Callable[[Array], Array]:
+        upper = self.signs + radius * self.off
+        lower = np.where(self.off, -np.inf if self.nonnegative else -radius, self.signs)
+        return lambda vector: vector - np.maximum(np.minimum(vector, upper), lower)
 
 
 @cached_law

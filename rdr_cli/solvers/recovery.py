@@ -20,6 +20,7 @@ from rdr_cli.solvers.l1.nested_recovery import NestedRecovery
 _EXACT_ENTRIES = 40_000
 _NESTED_COLUMNS = 320
 _NONNEGATIVE_COLUMNS = 1000  # more, since the steps are slow to find a null vector that keeps x ≥ 0
+_FLAT_COLUMNS, _FLAT_RATIO = 160, 4  # a map beyond both would not repay a basis of its null space
 
 # The steps need a QR factorisation of a dense map, which costs more than its first few exact verdicts.
 _LONE_VERDICTS, _LONE_ENTRIES = 2, 2**22
@@ -40,10 +41,11 @@ class RecoverySolver:
         columns, fast = len(norm.signs), self.solver == "fast"
         entries = rows * columns
         small = columns <= (_NONNEGATIVE_COLUMNS if norm.nonnegative else _NESTED_COLUMNS)
+        flat = columns > max(_FLAT_COLUMNS, _FLAT_RATIO * self.linear.shape[0])
         self._asked += 1
         if isinstance(norm, ConicNorm):
             fits, patience = square_fits(columns), _STEPS_A_COLUMN * columns
-        elif fast and not evidence and isinstance(norm, L1) and small:
+        elif fast and not evidence and isinstance(norm, L1) and small and not flat:
             return Verdict(self._nested.succeeds(rows, norm))
         elif not norm.signs.any():
             return Verdict(True, certificate=np.zeros(rows))

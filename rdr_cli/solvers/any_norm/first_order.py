@@ -37,7 +37,7 @@ def verdict(space: RowSpace, norm: Norm, patience: int = _STEPS) -> Verdict | No
     """None for a tie, or a case too near to one to settle in `patience` steps."""
     working, shrink, tried, steps = norm.single(), _FIRST_SHRINK, math.inf, 0
     descent, margin = (
-        ConjugateGradients(space, _residual(working, shrink), space.pull(working.signs)),
+        ConjugateGradients(space, working.excess(1 - shrink), space.pull(working.signs)),
         -math.inf,
     )
     feasible = _toward_orthant(space, norm) if norm.nonnegative else np.asarray
@@ -62,9 +62,9 @@ def verdict(space: RowSpace, norm: Norm, patience: int = _STEPS) -> Verdict | No
             shrink = max(_SHRINK_SHARE * margin, shrink / 16)
         if working is not norm and (steps > _SINGLE_STEPS or shrink < _SINGLE_SHRINK):
             working, tried = norm, math.inf
-            descent = ConjugateGradients(space, _residual(norm, shrink), space.project(point.astype(float)))
+            descent = ConjugateGradients(space, norm.excess(1 - shrink), space.project(point.astype(float)))
         elif infeasible:
-            descent = ConjugateGradients(space, _residual(working, shrink), point)
+            descent = ConjugateGradients(space, working.excess(1 - shrink), point)
     return None
 
 
@@ -80,25 +80,21 @@ class ConjugateGradients:
         self.direction, self.before, self.power, self.stride = 0 * point, self.residual, math.inf, 1.0
 
     def advance(self, steps: int) -> int:
-        for _ in range(steps):
+        for _ in range(steps):  # `dot` takes half the time of `@` on short vectors
             gradient = self.space.pull(self.residual)
-            power = float(gradient @ self.residual)
+            power = float(gradient.dot(self.residual))
             if power <= 0:
                 break
-            self.direction *= max(power - float(gradient @ self.before), 0.0) / self.power
+            self.direction *= max(power - float(gradient.dot(self.before)), 0.0) / self.power
             self.direction -= gradient
-            slope = float(self.residual @ self.direction)
+            slope = float(self.residual.dot(self.direction))
             if slope >= 0:
                 self.direction, slope = -gradient, -power
-            further = float(self._residual(self.point + self.stride * self.direction) @ self.direction)
+            further = float(self._residual(self.point + self.stride * self.direction).dot(self.direction))
             self.stride *= slope / min(slope - further, slope / 4)  # at most four times the last
             self.point = self.point + self.stride * self.direction
             self.before, self.power, self.residual = self.residual, power, self._residual(self.point)
         return steps
-
-
-def _residual(norm: Norm, shrink: float) -> krylov.Product:
-    return lambda point: point - norm.signs - norm.clipped(point, 1 - shrink)
 
 
 def _on_tangent(space: RowSpace, norm: Norm) -> krylov.Product:

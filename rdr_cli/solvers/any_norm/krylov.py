@@ -16,18 +16,18 @@ _CHANCE = 1e-10  # about the probability, over the random vector, that `least_ei
 def solve(gram: Product, target: Array, error: float) -> tuple[Array, float]:
     """x = q(G)·target for a polynomial q, with ‖Gx − target‖ ≤ error; and q(0), infinite if it fails."""
     solution, residual, direction = np.zeros_like(target), target.copy(), target.copy()
-    size, at_zero, direction_at_zero = float(residual @ residual), 0.0, 1.0
+    size, at_zero, direction_at_zero = float(residual.dot(residual)), 0.0, 1.0
     for _ in range(_STEPS):
         if size <= error**2:
             return solution, at_zero
         image = gram(direction)
-        curvature = float(direction @ image)
-        if not curvature > RIDGE * float(direction @ direction):
+        curvature = float(direction.dot(image))
+        if not curvature > RIDGE * float(direction.dot(direction)):
             break
         solution += size / curvature * direction
         residual -= size / curvature * image
         at_zero += size / curvature * direction_at_zero
-        size, before = float(residual @ residual), size
+        size, before = float(residual.dot(residual)), size
         direction = residual + size / before * direction
         direction_at_zero = 1 + size / before * direction_at_zero
     return solution, np.inf
