@@ -3,7 +3,7 @@ problem: embedding
 set: nonnegative_l1_descent_cone
 ensembles: [gaussian, rademacher]
 params: {ambient_dim: 800, embedding_dim: delta * ambient_dim, sparsity: rho * embedding_dim}
-sweep: {delta: [0.1, 0.25, 0.5, 0.75, 0.9], rho: {from: 0.01, to: 1, count: 100}}
+sweep: {delta: {from: 0.05, to: 0.95, count: 19}, rho: {from: 0.01, to: 1, count: 100}}
 trials: 150
 plot: {contours: [0.5]}
 claims:

@@ -18,7 +18,7 @@ from rdr_cli.solvers.l1.nested_recovery import NestedRecovery
 
 # For ℓ1, the exact solvers are faster than first-order steps up to about these sizes.
 _EXACT_ENTRIES = 40_000
-_NESTED_COLUMNS = 320
+_NESTED_COLUMNS = 240
 _NONNEGATIVE_COLUMNS = 1000  # more, since the steps are slow to find a null vector that keeps x ≥ 0
 _FLAT_COLUMNS, _FLAT_RATIO = 160, 4  # a map beyond both would not repay a basis of its null space
 

@@ -20,7 +20,7 @@ from rdr_cli.norms.group import Group
 from rdr_cli.norms.l1 import L1
 from rdr_cli.norms.nonnegative_l1 import NonnegativeL1
 from rdr_cli.norms.schatten1 import Schatten1
-from rdr_cli.solvers.any_norm import conic, first_order, krylov
+from rdr_cli.solvers.any_norm import conic, first_order, krylov, tangent
 from rdr_cli.solvers.any_norm.row_space import Iterative, row_spaces
 from rdr_cli.solvers.l1.l1_recovery import recovers
 from rdr_cli.solvers.recovery import RecoverySolver
@@ -134,6 +134,22 @@ def test_the_bound_on_the_least_eigenvalue_holds_and_is_of_use():
         spectrum = np.r_[least, rng.uniform(0.1, 1, 200)]
         bound = krylov.least_eigenvalue(spectrum.__mul__, rng.standard_normal(201))
         assert (least / 100 if least > 1e-6 else 0) <= bound <= least
+
+
+@pytest.mark.parametrize(("rows", "count"), [(8, 1), (15, 6), (16, 6), (27, 20)])
+def test_imposed_equations_are_those_of_the_projection_matrix(rows, count):
+    rng = np.random.default_rng(0)
+    matrix, signal, vector = rng.standard_normal((rows, 30)), sparse(rng, 30, count), rng.standard_normal(30)
+    imposed, on = tangent.Imposed(row_spaces(as_map(matrix))(rows), L1(signal)), signal != 0
+    projection, lost = (
+        np.linalg.pinv(matrix) @ matrix,
+        np.vstack([scipy.linalg.null_space(matrix).T, np.eye(30)[on]]),
+    )
+    sine = np.linalg.eigvalsh(projection[np.ix_(on, on)])[0] ** 0.5
+    assert sine / 8 < imposed.sine() < sine
+    assert imposed.start(projection @ vector)[on] == pytest.approx(signal[on])
+    assert imposed.pull(vector) == pytest.approx(vector - np.linalg.pinv(lost) @ lost @ vector, abs=1e-10)
+    assert projection @ imposed.completed(vector) == pytest.approx(imposed.pull(vector), abs=1e-10)
 
 
 @pytest.mark.parametrize("name", ["partial_dct", "sparse_stack"])

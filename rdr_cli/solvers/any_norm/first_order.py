@@ -4,6 +4,7 @@ It minimises ½‖r‖² over w in the row space, where r = w − (its projectio
 conjugate gradients. If the minimum is 0, w is nearly a certificate of success. If not, r is nearly a null
 vector h, and every certificate has a dual norm of at least −⟨E, h⟩/‖h in T⊥‖. A bound above 1 is a failure;
 one near 1 − ε calls for a smaller ε. The steps only propose: each verdict is checked in double precision.
+For ℓ1 on a factored map, they keep w = E on T throughout: see tangent.py.
 """
 
 import math
@@ -14,11 +15,11 @@ from rdr_cli.core.arrays import Array
 from rdr_cli.core.linear import largest, length
 from rdr_cli.core.tolerances import NEARLY_NULL, ROUNDING, WELL_POSED
 from rdr_cli.norms.base import Norm
-from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers import certify
 from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.any_norm import krylov
 from rdr_cli.solvers.any_norm.row_space import RowSpace
+from rdr_cli.solvers.any_norm.tangent import Penalised, equations
 
 _FIRST_SHRINK = 0.05  # ε
 _SHRINK_SHARE = 0.7  # of the expected margin, for the next ε
@@ -36,23 +37,23 @@ _RUNAWAY = 1e6  # a point this far out shows that there is no positive null vect
 def verdict(space: RowSpace, norm: Norm, patience: int = _STEPS) -> Verdict | None:
     """None for a tie, or a case too near to one to settle in `patience` steps."""
     working, shrink, tried, steps = norm.single(), _FIRST_SHRINK, math.inf, 0
-    descent, margin = (
-        ConjugateGradients(space, working.excess(1 - shrink), space.pull(working.signs)),
-        -math.inf,
-    )
+    tangent, margin = equations(space, norm), -math.inf
+    point = tangent.start(space.pull(working.signs))
+    descent = ConjugateGradients(tangent.pull, working.excess(1 - shrink), point)
     feasible = _toward_orthant(space, norm) if norm.nonnegative else np.asarray
     while steps < min(_STEPS, patience) and shrink > norm.least_margin:
         steps += descent.advance(max(_LOOK_EVERY, steps // _LOOK_EVERY))
         point, residual = descent.point, descent.residual
-        null = feasible(residual - space.project(residual))
+        completed = tangent.completed(residual)
+        null = feasible(completed - space.project(completed))
         drop, rise = -float(working.signs @ null), float(working.sizes(null).sum())
-        if drop > (1 - _SINGLE_SHRINK) * rise and (found := _failure(space, norm, residual, feasible)):
+        if drop > (1 - _SINGLE_SHRINK) * rise and (found := _failure(space, norm, completed, feasible)):
             return found
         misfit = largest(np.abs(working.tangent(residual)))
         if misfit <= tried / 2 and misfit < 1 - working.dual(point):
             tried = misfit
-            if (subgradient := _corrected(space, norm, point.astype(float))) is not None:
-                return _success(space, norm, subgradient)
+            if (subgradient := _corrected(tangent, point.astype(float))) is not None:
+                return _success(space, norm, subgradient, tangent.sine())
         # The margin that the bound will leave once r is null. While it is negative, a failure is on its way.
         short = float(residual @ residual) / (float(working.sizes(residual).sum()) or math.inf)
         before, margin = margin, shrink - short
@@ -62,26 +63,27 @@ def verdict(space: RowSpace, norm: Norm, patience: int = _STEPS) -> Verdict | No
             shrink = max(_SHRINK_SHARE * margin, shrink / 16)
         if working is not norm and (steps > _SINGLE_STEPS or shrink < _SINGLE_SHRINK):
             working, tried = norm, math.inf
-            descent = ConjugateGradients(space, norm.excess(1 - shrink), space.project(point.astype(float)))
+            point = tangent.start(space.project(point.astype(float)))
+            descent = ConjugateGradients(tangent.pull, norm.excess(1 - shrink), point)
         elif infeasible:
-            descent = ConjugateGradients(space, working.excess(1 - shrink), point)
+            descent = ConjugateGradients(tangent.pull, working.excess(1 - shrink), point)
     return None
 
 
 class ConjugateGradients:
     """Minimises a convex function on the row space, by Polak and Ribière's method with secant steps.
 
-    `residual` is the function's gradient in the whole space.
+    `residual` is the function's gradient in the whole space, and `pull` takes it to the row space.
     """
 
-    def __init__(self, space: RowSpace, residual: krylov.Product, point: Array) -> None:
-        self.space, self._residual = space, residual
+    def __init__(self, pull: krylov.Product, residual: krylov.Product, point: Array) -> None:
+        self._pull, self._residual = pull, residual
         self.point, self.residual = point, residual(point)
         self.direction, self.before, self.power, self.stride = 0 * point, self.residual, math.inf, 1.0
 
     def advance(self, steps: int) -> int:
         for _ in range(steps):  # `dot` takes half the time of `@` on short vectors
-            gradient = self.space.pull(self.residual)
+            gradient = self._pull(self.residual)
             power = float(gradient.dot(self.residual))
             if power <= 0:
                 break
@@ -97,28 +99,23 @@ class ConjugateGradients:
         return steps
 
 
-def _on_tangent(space: RowSpace, norm: Norm) -> krylov.Product:
-    return space.on(norm.on) if isinstance(norm, L1) else lambda vector: norm.tangent(space.pull(vector))
-
-
-def _corrected(space: RowSpace, norm: Norm, point: Array) -> Array | None:
+def _corrected(tangent: Penalised, point: Array) -> Array | None:
     """The nearest point of the row space that equals E on T, if it is clearly in the subdifferential."""
-    point, on_tangent = space.project(point), _on_tangent(space, norm)
+    space, norm = tangent.space, tangent.norm
+    point = space.project(point)
     for share in (_ROUGH, 0.0):
         misfit = norm.tangent(norm.tangent(norm.signs - point))  # twice, to keep rounding in T as well
         error = max(share * length(misfit), ROUNDING * length(point) / 100)
-        correction, effort = krylov.solve(on_tangent, misfit, error)
+        if (correction := tangent.solve(misfit, error)) is None:
+            return None
         point = point + space.pull(correction)
-        if effort == math.inf or norm.dual(point) >= 1 - norm.least_margin:
+        if norm.dual(point) >= 1 - norm.least_margin:
             return None
     return point
 
 
-def _success(space: RowSpace, norm: Norm, subgradient: Array) -> Verdict | None:
-    """The sine that the check needs is the root of K's least eigenvalue on T over its largest anywhere."""
+def _success(space: RowSpace, norm: Norm, subgradient: Array, sine: float) -> Verdict | None:
     weights = space.weights(subgradient)
-    gaussian = norm.tangent(np.random.default_rng(0).standard_normal(len(subgradient)))
-    sine = math.sqrt(krylov.least_eigenvalue(_on_tangent(space, norm), gaussian) / space.gain)
     rounding = ROUNDING * length(weights * space.row_norms)
     sharp = sine > WELL_POSED and certify.is_sharp(norm, space.linear.adjoint(weights), rounding, sine)
     return Verdict(True, certificate=weights) if sharp else None
@@ -140,7 +137,7 @@ def _toward_orthant(space: RowSpace, norm: Norm) -> krylov.Product:
     If none is found, it adds a vector that is not null, which proves no failure.
     """
     inward = off = 1.0 * (norm.signs == 0)
-    descent = ConjugateGradients(space, lambda w: w - norm.clipped(w, 0) + off, 0 * off)
+    descent = ConjugateGradients(space.pull, lambda w: w - norm.clipped(w, 0) + off, 0 * off)
     for steps in range(1, _INWARD_ROUNDS):
         null = descent.residual - space.project(descent.residual)
         if largest(off * (1 - null)) < 0.5:

@@ -7,6 +7,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 import scipy
@@ -42,10 +43,6 @@ class RowSpace(ABC):
 
     def project(self, vector: Array) -> Array:
         return self.pull(vector)
-
-    def on(self, support: Array) -> krylov.Product:
-        """K between vectors that are 0 but where `support` is 1, in double precision."""
-        return lambda vector: self.pull(vector) * support
 
     def distance_to_null_space(self, vector: Array) -> float:
         """An upper bound on ‖Pv‖, from the map's own product."""
@@ -156,25 +153,17 @@ class Factored(RowSpace):
     def __init__(self, whole: Factorisation, rows: int, rank: int) -> None:
         self.whole, self.rank, self.least = whole, rank, whole.least.item(rank - 1)
         self.linear, self.row_norms = Dense(whole.entries[:rows]), whole.row_norms[:rows]
-        self._part = slice(rank) if 2 * rank <= self.linear.shape[1] else slice(rank, None)
+        self.few_rows = 2 * rank <= self.linear.shape[1]
+
+    def basis(self, precision: np.dtype[Any]) -> Array:
+        """Its vectors, in rows: those of W if there are `few_rows`."""
+        whole = self.whole.bases[precision]
+        return whole[: self.rank] if self.few_rows else whole[self.rank :]
 
     def pull(self, vector: Array) -> Array:
-        return self._by(self.whole.bases[vector.dtype][self._part], vector)
-
-    def on(self, support: Array) -> krylov.Product:
-        places = support.nonzero()[0]
-        columns = self.whole.bases[np.dtype(float)][self._part].take(places, axis=1)
-
-        def product(vector: Array) -> Array:
-            image = np.zeros(len(vector))
-            image[places] = self._by(columns, vector[places])
-            return image
-
-        return product
-
-    def _by(self, basis: Array, vector: Array) -> Array:
+        basis = self.basis(vector.dtype)
         projected = basis.dot(vector).dot(basis)
-        return np.asarray(vector - projected if self._part.start else projected)
+        return projected if self.few_rows else vector - projected
 
     def weights(self, vector: Array) -> Array:
         rank, coordinates = self.rank, self.whole.bases[vector.dtype][: self.rank] @ vector

@@ -95,13 +95,9 @@ def _in_box(offset: Array, directions: Array, nonnegative: bool) -> Proposals:
 
 
 def _by_first_order(offset: Array, directions: Array) -> Proposals:
-    """It is the recovery of e₁ by [c v₀; 0 M], where the norm has the weight c on e₁.
-
-    A large c holds the first row's coefficient near 1, so the steps need not find it.
-    """
+    """It is the recovery of e₁ by the matrix [1 v₀; 0 M]."""
     matrix, norm = np.zeros((len(directions) + 1, len(offset) + 1)), L1(np.eye(1, len(offset) + 1)[0])
-    matrix[0, 1:], matrix[1:, 1:] = offset, directions
-    matrix[0, 0] = norm.signs[0] = 2 * len(offset) ** 0.5
+    matrix[0, 0], matrix[0, 1:], matrix[1:, 1:] = 1, offset, directions
     space = Factorisation(matrix).first(len(matrix))
     if found := space and first_order.verdict(space, norm, _STEPS_A_ROW * len(directions)):
         yield from ((found.success, vector[1:]) for vector in found.evidence().values())
