@@ -47,7 +47,7 @@ class Norm(ABC):
 
     def slope(self, vector: Array) -> float:
         """The norm's derivative at the signal, along the vector."""
-        return float(self.signs @ vector + self.sizes(vector).sum())
+        return float(self.signs.dot(vector) + self.sizes(vector).sum())
 
     def projection(self, vector: Array) -> float:
         """The squared length of the vector's projection on the descent cone.

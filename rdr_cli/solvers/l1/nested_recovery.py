@@ -55,7 +55,7 @@ class NestedRecovery:
             return len(support) <= rows
         few_rows = rows < len(off)
         if len(norm.signs) <= _WHOLE_UP_TO and not norm.nonnegative:
-            proposals = _by_daqp(row_space, null_space, norm.signs, off, few_rows)
+            proposals = _by_daqp(row_space, null_space, norm, off, few_rows)
         else:
             proposals = _by_elimination(row_space, null_space, norm, few_rows)
         for success, vector in proposals:
@@ -89,22 +89,21 @@ def _by_elimination(row_space: Array, null_space: Array, norm: L1, few_rows: boo
         yield from elimination.from_null_space(null_space, norm)
 
 
-def _by_daqp(row_space: Array, null_space: Array, signs: Array, off: Array, few_rows: bool) -> Proposals:
+def _by_daqp(row_space: Array, null_space: Array, norm: L1, off: Array, few_rows: bool) -> Proposals:
     if few_rows:
-        entries, slack, coordinates = _in_row_space(row_space, null_space, signs, off)
+        entries, slack, coordinates = _in_row_space(row_space, null_space, norm, off)
     else:
-        entries, slack, coordinates = _in_null_space(null_space, signs, off)
+        entries, slack, coordinates = _in_null_space(null_space, norm.signs, off)
     if (borrowed := SLACK * slack) < SHRINK:
-        certificate = signs.copy()
+        certificate = norm.signs.copy()
         certificate[off] = entries / (1 - borrowed)
         yield True, certificate
     yield False, coordinates.dot(null_space)
 
 
-def _in_row_space(row_space: Array, null_space: Array, signs: Array, off: Array) -> Solution:
+def _in_row_space(row_space: Array, null_space: Array, norm: L1, off: Array) -> Solution:
     """The shortest (w, ξ) with Qᵀw + SLACK·ξ·sign(x⋆) in a shrunken box."""
-    room, flags = np.zeros(len(signs)), np.full(len(signs), backends.EQUALITY, np.intc)
-    room[off], flags[off] = 1 - SHRINK, 0
+    signs, room, flags = norm.signs, (1 - SHRINK) * norm.off, (backends.EQUALITY * norm.on).astype(np.intc)
     rows = with_slack(row_space.T, signs)
     solution, multipliers = backends.quadratic_program(rows, signs - room, signs + room, flags)
     return rows.dot(solution).take(off), solution.item(-1), null_space.dot(multipliers)
