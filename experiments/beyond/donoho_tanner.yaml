@@ -3,7 +3,7 @@ problem: embedding
 set: l1_descent_cone
 ensembles: [gaussian, rademacher, partial_dct]
 params: {ambient_dim: 800, embedding_dim: delta * ambient_dim, sparsity: rho * embedding_dim}
-sweep: {delta: {from: 0.05, to: 0.95, count: 19}, rho: {from: 0.01, to: 1, count: 100}}
+sweep: {delta: {from: 0.05, to: 0.95, count: 19}, rho: {from: 0.02, to: 1, count: 99}}
 trials: 100
 plot: {contours: [0.5]}
 claims:

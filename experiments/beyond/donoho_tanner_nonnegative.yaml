@@ -3,8 +3,8 @@ problem: embedding
 set: nonnegative_l1_descent_cone
 ensembles: [gaussian, rademacher]
 params: {ambient_dim: 800, embedding_dim: delta * ambient_dim, sparsity: rho * embedding_dim}
-sweep: {delta: {from: 0.05, to: 0.95, count: 19}, rho: {from: 0.01, to: 1, count: 100}}
-trials: 150
+sweep: {delta: {from: 0.05, to: 0.95, count: 19}, rho: {from: 0.02, to: 1, count: 99}}
+trials: 120
 plot: {contours: [0.5]}
 claims:
   - {statement: The 50% curve is the published one, kind: transition, where: {delta: [0.25, 0.5, 0.75]},
