@@ -8,6 +8,7 @@ Otherwise the norm's slope is at most 0 along some null vector. If it is just 0,
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -36,13 +37,17 @@ class Norm(ABC):
     def clipped(self, vector: Array, radius: float) -> Array:
         """The projection on the dual norm's ball in T⊥."""
 
+    def excess(self, radius: float) -> Callable[[Array], Array]:
+        """What a vector has beyond its projection on E plus that ball."""
+        return lambda vector: vector - self.signs - self.clipped(vector, radius)
+
     def dual(self, vector: Array) -> float:
         """The dual norm of the part in T⊥."""
         return largest(self.sizes(vector))
 
     def slope(self, vector: Array) -> float:
         """The norm's derivative at the signal, along the vector."""
-        return float(self.signs @ vector + self.sizes(vector).sum())
+        return float(self.signs.dot(vector) + self.sizes(vector).sum())
 
     def projection(self, vector: Array) -> float:
         """The squared length of the vector's projection on the descent cone.
