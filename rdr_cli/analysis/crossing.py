@@ -249,14 +249,19 @@ class LocalFit:
         return self.centre + self.scale * self.height / self.slope
 
     def limits(self, alpha: float) -> tuple[float, float]:
-        """Fieller's interval: the u at which height − slope·u is within its margin of 0."""
+        """Fieller's interval: the u at which height − slope·u is within its margin of 0.
+
+        An end that lies outside the fitted window is left open.
+        """
         slope = self.slope - _CAUTION * math.sqrt(self.covariance[1, 1])
         coefficients = np.array([self.height / self.slope * slope, slope])
         (c, b), (_, a) = np.outer(coefficients, coefficients) - _quantile(alpha) ** 2 * self.covariance
         if a <= 0 or slope <= 0:  # the slope could be 0
             return -math.inf, math.inf
         root = math.sqrt(b * b - a * c)
-        return self.centre + self.scale * (b - root) / a, self.centre + self.scale * (b + root) / a
+        ends = np.array([b - root, b + root]) / a
+        low, high = self.centre + self.scale * np.where(np.abs(ends) < _WINDOW, ends, [-np.inf, np.inf])
+        return low, high
 
 
 def _quantile(alpha: float) -> float:
