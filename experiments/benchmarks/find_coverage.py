@@ -31,10 +31,10 @@ LINES = 100  # of one result
 MEASURED = {
     "problem": "recovery",
     "ensembles": "gaussian",
-    "params": {"ambient_dim": 200, "embedding_dim": 100},
-    "sweep": {"algorithm": ["amp", "cosamp", "iht", "l1", "omp"], "sparsity": "1:100"},
+    "params": {"ambient_dim": 200, "embedding_dim": 160},  # where CoSaMP has an island
+    "sweep": {"algorithm": ["amp", "cosamp", "iht", "l1", "omp"], "sparsity": "1:160"},
     "measures": ["success"],
-    "trials": 500,
+    "trials": 400,
 }
 
 
@@ -70,6 +70,9 @@ def laws() -> Iterator[Case]:
     yield law("8% lapses", lambda u: 0.92 * expit(logit(0.5 / 0.92) - u))
     yield law("15% lapses at both ends", lambda u: 0.15 + 0.7 * expit(-u), within=0.01)
     yield law("an island", lambda u: np.maximum(expit(-u), 0.9 * expit(u - 12) * expit(22 - u)))
+    yield law(
+        "a narrow island", lambda u: np.maximum(expit(-4 * u), expit(6 * (u - 2.3)) * expit(6 * (3.8 - u)))
+    )
     yield law("an island to the end", lambda u: np.maximum(expit(-u), expit(u - 9)), within=0.01)
     yield law("rounded, d = 130", lambda u: expit(-u), rows=130)
     yield law("rounded, d = 40, ±0.01", lambda u: expit(-u / 2), rows=40, within=0.01)

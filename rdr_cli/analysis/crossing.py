@@ -22,7 +22,7 @@ import scipy
 from rdr_cli.analysis.intervals import ALPHA, Interval
 from rdr_cli.core.arrays import Array
 
-SCAN_CELLS = 13  # evenly spread over a line; a dip that falls between two of them is not seen
+_SCAN_CELLS = 49  # evenly spread over a line; a dip that falls between two of them may go unseen
 ABSENT, LOST = -1, 2  # a value that was not computed, and one whose solver failed
 _SURE = 0.1  # share of alpha for one cell's test, since several cells are tested, and repeatedly
 _LAPSES = 0.04  # share of the way from 0 or 1 to the level, at which the first fit's tails end
@@ -73,8 +73,8 @@ class Line:
 
     @cached_property
     def scan(self) -> Array:
-        """The cells that survey the whole line."""
-        return np.unique(np.rint(np.linspace(0, len(self.positions) - 1, SCAN_CELLS)).astype(int))
+        """The cells that survey the whole line. On a short line, some come more than once."""
+        return np.rint(np.linspace(0, len(self.positions) - 1, _SCAN_CELLS)).astype(int)
 
     def reversed(self) -> "Line":
         return Line(-self.positions[::-1], self.values[:, ::-1], self.level)
@@ -94,21 +94,27 @@ class Line:
         return above < _SURE * alpha, below < _SURE * alpha
 
     @cached_property
+    def landmarks(self) -> tuple[Array, Array]:
+        """The cells that are above the level, and the others, among the scan's and those that are sure."""
+        marked = np.logical_or(*self.sure())
+        marked[self.scan] |= self.counts[self.scan] > 0
+        high = self.successes > self.level * self.counts
+        return np.flatnonzero(marked & high), np.flatnonzero(marked & ~high)
+
+    @cached_property
     def dips(self) -> Array:
-        """The scan's cells that are at or below the level, though a later one is above it."""
-        high = (self.successes > self.level * self.counts)[self.scan]
-        low = ~high & (self.counts[self.scan] > 0)
-        return self.scan[low & (np.cumsum(high) < high.sum())]
+        """The low landmarks that come before a high one."""
+        high, low = self.landmarks
+        return low[low < high.max(initial=0)]
 
     @cached_property
     def stretch(self) -> slice:
         """The cells of the first fall through the level. Only a sure dip sets others apart from it."""
-        high = self.scan[(self.successes > self.level * self.counts)[self.scan]]
-        start = 0
+        (high, low), start = self.landmarks, 0
         for dip in self.dips[self.sure()[1][self.dips]].tolist():
             if dip > high[0]:
-                return slice(start, self.scan[self.scan < high[high > dip][0]][-1] + 1)
-            start = self.scan[self.scan > dip][0]
+                return slice(start, low[low < high[high > dip][0]][-1] + 1)
+            start = dip + 1
         return slice(start, len(self.positions))
 
     @cached_property
@@ -140,10 +146,7 @@ class Line:
     def bracket(self, alpha: float = ALPHA) -> tuple[float, float]:
         """An end is infinite if no cell is sure on its side."""
         above, below = (self.positions[self.stretch][flags[self.stretch]] for flags in self.sure(alpha))
-        low, high = above.max(initial=-np.inf), below.min(initial=np.inf)
-        if low > high:  # the curve comes back, so any of its crossings may be meant
-            return above[above < high].max(initial=-np.inf), below[below > low].min(initial=np.inf)
-        return low, high
+        return above.max(initial=-np.inf), below.min(initial=np.inf)
 
     @cached_property
     def side(self) -> int:

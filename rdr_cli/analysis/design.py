@@ -1,12 +1,12 @@
 """What `find` solves next on a line. It follows from the line's stored values, and from nothing else.
 
-A scan surveys the line, and any dip in it is tried until it is explained. Then each round solves cells on
-both sides of the estimate: near ones for the crossing's place, and far ones for the slope.
+A scan surveys the line, more finely before the crossing, and any dip is tried until it is explained. Then
+each round solves cells on both sides of the estimate: near ones for its place, and far ones for the slope.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -15,7 +15,9 @@ import numpy as np
 from rdr_cli.analysis.crossing import ABSENT, Line
 from rdr_cli.core.arrays import Array
 
+_COARSE = 4  # one in so many of the scan's cells is solved first
 _SCAN_TRIALS, _END_TRIALS = 2, 4  # the ends say which way the line runs
+_JUST_BEFORE = 8  # of the scan's cells, where an island's dip would be; earlier ones get one trial
 _DIP_TRIALS = 32  # a dip that so many leave in doubt is about as high as the level
 _SMALLEST_ROUND = 12
 _GROWTH = 0.5  # a round adds at most this share to the values around the crossing
@@ -85,18 +87,28 @@ def _allowed(line: Line, wanted: Mapping[int, int], most: int) -> dict[int, int]
 
 
 def _survey(line: Line, most: int) -> dict[int, int]:
-    """What the scan lacks; or else twice the trials for its first dip that is in doubt."""
-    scan = dict.fromkeys(line.scan.tolist(), _SCAN_TRIALS) | dict.fromkeys(
-        line.scan[[0, -1]].tolist(), _END_TRIALS
-    )
-    doubtful = line.dips[~line.sure()[1][line.dips] & (line.dips < line.stretch.stop)]
-    for totals in (
-        scan,
-        *({cell: min(2 * line.tried.item(cell), _DIP_TRIALS)} for cell in doubtful.tolist()),
-    ):
+    """The values that the first unfinished part of the survey lacks."""
+    for totals in _survey_parts(line):
         if wanted := _allowed(line, {c: total - line.tried.item(c) for c, total in totals.items()}, most):
             return wanted
     return {}
+
+
+def _survey_parts(line: Line) -> Iterator[dict[int, int]]:
+    """The number of trials that some cells should have: the coarse scan, any doubts, and the fine scan."""
+
+    def each(cells: Array, trials: int) -> dict[int, int]:
+        return dict.fromkeys(cells.tolist(), trials)
+
+    yield each(line.scan[::_COARSE], _SCAN_TRIALS) | each(line.scan[[0, -1]], _END_TRIALS)
+    high, sure = line.landmarks[0], np.logical_or(*line.sure())
+    island = high[high >= line.stretch.stop][:1]
+    for cell in (*line.dips[line.dips < line.stretch.stop].tolist(), *island.tolist()):
+        if not sure[cell]:
+            yield {cell: min(2 * line.tried.item(cell), _DIP_TRIALS)}
+    if len(line.solved) and len(line.positions) > 1:
+        before = line.scan[(line.scan >= line.stretch.start) & (line.positions[line.scan] < line.centre)]
+        yield each(before, 1) | each(before[-_JUST_BEFORE:], _SCAN_TRIALS)
 
 
 def _around(line: Line, aim: float) -> dict[int, float]:

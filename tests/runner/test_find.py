@@ -82,13 +82,24 @@ def test_it_reports_the_first_crossing_before_an_island():
     assert row["transition"] == pytest.approx(0.3, abs=0.02) and "rises again" in row["remark"]
 
 
+def test_a_narrow_island_just_past_the_crossing_does_not_capture_the_search():
+    """The coarse scan has a cell on the island, at 5/12, and none in the dip before it."""
+
+    @rdr_cli.problem(Parameter("x", float), binary=True)
+    def coin(matrix, rng, x):
+        return x < 0.3521 or 0.39 < x < 0.43
+
+    (row,) = run(COIN, plugins=[coin]).transitions()
+    assert row["low"] < 0.3521 < row["high"] and "rises again" in row["remark"]
+
+
 @pytest.mark.parametrize("centre", [-0.5, 1.5])
 def test_a_crossing_off_the_grid_costs_few_solves(centre, caplog):
     with caplog.at_level(logging.INFO, "rdr"):
         result = found(centre=centre)
     (row,) = result.transitions()
     assert result.complete and np.isnan(row["transition"]) and row["remark"] == "off the grid"
-    assert row["solves"] < 60 and "off the grid" in caplog.text
+    assert row["solves"] < 100 and "off the grid" in caplog.text
 
 
 def test_a_known_direction_says_on_which_side_the_crossing_is():
