@@ -110,3 +110,24 @@ def nearest_point(points):
             if step == 1:
                 break
     return weights
+
+
+def least_l1(matrix, target, radius=0.0):
+    """The x of least ℓ1 norm with ‖matrix·x − target‖ ≤ radius, by the homotopy. There must be no ties."""
+    matrix, target, signs, price = rational(matrix), rational(target), {}, np.inf
+    gram, first, count = matrix.T @ matrix, target @ matrix, matrix.shape[1]
+    while True:
+        used, (start, slope) = list(signs), rational(np.zeros((2, count)))
+        if used:
+            start[used] = solution(gram[np.ix_(used, used)], first[used])
+            slope[used] = solution(gram[np.ix_(used, used)], rational(list(signs.values())))
+        products, drift = first - gram @ start, gram @ slope
+        corners = [(start[j] / slope[j], j, 0) for j in used if slope[j]]
+        corners += [
+            (products[j] / (s - drift[j]), j, s) for j in range(count) for s in (1, -1) if s != drift[j]
+        ]
+        price, index, sign = max((c for c in corners if 0 < c[0] < price), default=(0, 0, 0))
+        room, speed = Fraction(radius) ** 2 - target @ target + first @ start, drift @ slope
+        if room >= price**2 * speed or not price:
+            return (start - Fraction((max(room, 0) / (speed or 1)) ** 0.5) * slope).astype(float)
+        signs = {j: s for j, s in (signs | {index: sign}).items() if s}

@@ -6,17 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from rdr_cli.algorithms.l1 import l1
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.instance import Instance
 from rdr_cli.core.linear import column_norms, dependence, length, magnitude, nonzero
 from rdr_cli.core.maps import Dense
 from rdr_cli.core.parameters import Parameter
 from rdr_cli.core.records import SUCCESS, Answer, Measure
-from rdr_cli.core.tolerances import DEGENERATE, INTERIOR_POINT_GAP
+from rdr_cli.core.tolerances import ACTIVE_SET_GAP, DEGENERATE, INTERIOR_POINT_GAP, ROUND_OFF
 from rdr_cli.norms.l1 import L1
 from rdr_cli.solvers.answers import Verdict
 from rdr_cli.solvers.certify import is_level
 from rdr_cli.solvers.l1.denoising import ITERATE_FROM, basic_minimiser
+from rdr_cli.solvers.l1.scaling import Scaling
 from rdr_cli.solvers.l1.simplex import Simplex
 from rdr_cli.solvers.recovery import RecoverySolver
 
@@ -64,13 +66,13 @@ def scored_l1(instance: Instance, minimise: Callable[[], tuple[Array, float]], b
         estimate, seconds = signal, 0.0
         if cell["timed"] or not verdict.success:
             quick = pursuit.minimiser(instance) if shares else None
-            estimate, seconds = minimise() if quick is None else (quick, 0.0)
+            estimate, seconds = (pursuit.rescaled(instance) or minimise()) if quick is None else (quick, 0.0)
         found = scored(instance, signal if verdict.success else estimate, seconds)
         tie = level and np.abs(estimate).sum() >= (1 - INTERIOR_POINT_GAP) * np.abs(signal).sum()
         if not verdict.success and found.values[ERROR.name] <= EXACT:  # the signal, but not alone
             found = replace(found, values=found.values | {SUCCESS.name: False})
     if tie and break_ties:
-        matrix = instance.matrix
+        matrix = Scaling(instance.matrix).equations()
         found = scored(instance, basic_minimiser(matrix, matrix @ minimiser, instance.solver), seconds)
     elif tie and not found.values[SUCCESS.name]:
         found = replace(found, caveats=(_TIE,))
@@ -97,6 +99,7 @@ class _Pursuit:
                 False,
             )
             self.simplex: Simplex | None = None
+            self.scaling: Scaling | None = None
             self.failure: tuple[Array, Verdict] | None = None
         if self.success and rows >= self.success[0] and _is_part(signs, self.success[1]):
             return Verdict(True)
@@ -121,6 +124,17 @@ class _Pursuit:
             return None
         self.simplex = self.simplex or Simplex(linear.dense())
         return self.simplex.minimiser(instance.signal)
+
+    def rescaled(self, instance: Instance) -> tuple[Array, float] | None:
+        """The same and its seconds, from the signal itself where rounded measurements may lose entries."""
+        linear = instance.map
+        self.scaling = self.scaling or Scaling(
+            linear.dense() if isinstance(linear, Dense) else linear.operator()
+        )
+        if ROUND_OFF * self.scaling.spread <= ACTIVE_SET_GAP or not self.scaling.faint:
+            return None
+        rows = self.scaling.equations()
+        return l1.run(rows, rows @ instance.signal, 0, noise_norm=0.0, solver=instance.solver)
 
 
 def _is_part(signs: Array, whole: Array) -> bool:

@@ -13,12 +13,13 @@ import scipy
 from rdr_cli.core.arrays import Array
 from rdr_cli.core.limits import check_matrix_size
 from rdr_cli.core.linear import largest, length, magnitude, row_sizes
-from rdr_cli.core.tolerances import ACTIVE, ACTIVE_SET_GAP, CLEARANCE, INTERIOR_POINT_GAP, RANK
+from rdr_cli.core.tolerances import ACTIVE, ACTIVE_SET_GAP, CLEARANCE, INTERIOR_POINT_GAP, RANK, ROUND_OFF
 from rdr_cli.solvers import backends
 from rdr_cli.solvers.columns import Matrix, column, entries
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
 from rdr_cli.solvers.l1.continuation import as_rows, head_start
-from rdr_cli.solvers.ladder import first_certified
+from rdr_cli.solvers.l1.scaling import Scaling
+from rdr_cli.solvers.ladder import climb, first_certified
 
 _STEPS_PER_ROW = 20  # a path has under two corners a row in practice, but ties can make it cycle
 ITERATE_FROM = 512  # rows and columns; about where products alone overtake the path
@@ -29,21 +30,30 @@ _POWER_STEPS, _STEP_SHARE = 30, 0.95  # the power method comes this near ‖A‖
 
 def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = "fast") -> Array:
     """The minimiser; of several, the shortest, but in a large problem any. Some x must fit."""
+    scaling, given = Scaling(matrix), target
     if not radius and isinstance(matrix, np.ndarray):  # or a faint equation would pass as met
         sizes = row_sizes(matrix)
         matrix, target = matrix / sizes[:, None], target / sizes
     scale = length(target)
     if scale <= radius:
         return np.zeros(matrix.shape[1])
-    target, radius = target / scale, radius / scale
+    given, target, radius = given / scale, target / scale, radius / scale
+    feasible = partial(scaling.feasible, given, radius)
     optimal = partial(_optimal, matrix, target, radius)
 
     def by_products() -> Array | None:
         gap = min(INTERIOR_POINT_GAP, ACTIVE_SET_GAP + radius / CLEARANCE) if radius else INTERIOR_POINT_GAP
-        return next((x for x, w in _primal_dual(matrix, target, radius) if optimal(x, w, gap)), None)
+        pairs = _primal_dual(matrix, target, radius)
+        return next((x for x, w in pairs if optimal(x, w, gap) and feasible(x)), None)
 
     def by_homotopy(*start: Array) -> Array | None:
         return shortest_if_optimal(matrix, target, radius, *_follow_path(matrix, target, radius, *start))
+
+    def by_graded_homotopy() -> Array | None:
+        if not scaling.uneven:
+            return None
+        found = _follow_path(matrix, target, radius, norms=Scaling(matrix).norms[0])
+        return shortest_if_optimal(matrix, target, radius, *found, INTERIOR_POINT_GAP)
 
     def by_block_pivots() -> Array | None:
         start = head_start(matrix, target, radius) if radius and min(matrix.shape) >= _PIVOT_FROM else None
@@ -58,15 +68,17 @@ def least_l1_within(matrix: Matrix, target: Array, radius: float, solver: str = 
         problem = cp.Problem(cp.Minimize(cp.norm1(fit)), [link, cp.norm2(residual) <= radius])
         backends.solve_with_cvxpy(problem, backend)
         certified = optimal(fit.value, -link.dual_value, INTERIOR_POINT_GAP)
-        return least_l1(design, fit.value, solver).point if certified else None
+        return least_l1(scaling.equations(), fit.value, solver).point if certified else None
 
     def exact_fit() -> Array:
-        design = entries(matrix)
-        return least_l1(design, np.linalg.lstsq(design, target)[0], solver).point
+        sizes = row_sizes(design := entries(matrix))
+        return least_l1(design, np.linalg.lstsq(design / sizes[:, None], target / sizes)[0], solver).point
 
     plain = backends.as_conic_program(by_cvxpy) if radius else [exact_fit]
     fast = [by_products if min(matrix.shape) >= ITERATE_FROM else by_block_pivots, by_homotopy]
-    return scale * first_certified("basis pursuit", solver, fast, plain)
+    methods = [*fast, by_graded_homotopy], [*plain, by_graded_homotopy]  # CVXPY cannot see faint columns
+    data = scaling.matrix if isinstance(matrix, np.ndarray) else None
+    return scale * climb("basis pursuit", solver, [(methods, lambda x: x if feasible(x) else None)], data)
 
 
 def basic_minimiser(matrix: Matrix, target: Array, solver: str = "fast") -> Array:
@@ -94,14 +106,20 @@ def basic_minimiser(matrix: Matrix, target: Array, solver: str = "fast") -> Arra
 
 
 def shortest_if_optimal(
-    matrix: Matrix, target: Array, radius: float, fit: Array, dual: Array, support: Array | list[int]
+    matrix: Matrix,
+    target: Array,
+    radius: float,
+    fit: Array,
+    dual: Array,
+    support: Array | list[int],
+    gap: float = ACTIVE_SET_GAP,
 ) -> Array | None:
     """The shortest minimiser, if w proves x to be one. x lies on these independent columns, and ‖y‖ = 1."""
-    if not _optimal(matrix, target, radius, fit, dual, ACTIVE_SET_GAP):
+    if not _optimal(matrix, target, radius, fit, dual, gap):
         return None
     ties = np.abs(matrix.T @ dual) >= 1 - ACTIVE
     ties[support] = False
-    return least_l1(entries(matrix), fit).point if ties.any() else fit
+    return least_l1(Scaling(matrix).equations(), fit).point if ties.any() else fit
 
 
 def _optimal(matrix: Matrix, target: Array, radius: float, fit: Array, dual: Array, gap: float) -> bool:
@@ -145,6 +163,7 @@ def _follow_path(
     radius: float,
     first: Array | tuple[()] = (),
     first_signs: Array | tuple[()] = (),
+    norms: Array | None = None,
 ) -> tuple[Array, Array, list[int]]:
     """x, w and the columns in use, where the minimiser of ½‖Ax − y‖² + λ‖x‖₁ has the residual ε.
 
@@ -152,6 +171,7 @@ def _follow_path(
     On columns QR with signs s, and with z = R⁻ᵀs, it is R⁻¹(Qᵀy − λz), and its residual is
     (y − QQᵀy) + λQz. As λ falls, an entry leaves at zero, or a column enters as its product reaches λ.
     It starts at 0, or at the point of the path that has the `first` columns and their signs.
+    With the columns' `norms`, it judges each product by its own column, and so sees faint ones.
     """
     rows, count = matrix.shape
     linalg, adjoint = scipy.linalg, matrix.T
@@ -159,11 +179,14 @@ def _follow_path(
     basis, triangle = linalg.qr(
         as_rows(matrix, support).T, overwrite_a=True, mode="economic", check_finite=False
     )
-    floor = RANK * magnitude(adjoint @ target)
+    floor: float | Array = RANK * magnitude(adjoint @ target)
     for _ in range(_STEPS_PER_ROW * min(rows, count)):
         coordinates = target @ basis
         pull = linalg.solve_triangular(triangle, signs, "T", check_finite=False)
         rest, turn = target - basis @ coordinates, basis @ pull
+        if norms is not None:  # one projection leaves an error of y's size along the long columns
+            rest -= basis @ (rest @ basis)
+            floor = norms * (RANK * length(rest) if length(rest) > ROUND_OFF else np.inf)
         start, slope = (linalg.solve_triangular(triangle, v, check_finite=False) for v in (coordinates, pull))
         products, drift = adjoint @ rest, adjoint @ turn
         products[support] = 0.0
