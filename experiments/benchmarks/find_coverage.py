@@ -8,6 +8,7 @@ results/. It exits with 1 if a curve is covered in under 92% of the runs that ca
 """
 
 import argparse
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -69,6 +70,9 @@ def laws() -> Iterator[Case]:
     yield law("exponential, reversed", lambda u: np.maximum(0, 1 - 0.5 * np.exp(u / 2)), within=0.01)
     yield law("8% lapses", lambda u: 0.92 * expit(logit(0.5 / 0.92) - u))
     yield law("15% lapses at both ends", lambda u: 0.15 + 0.7 * expit(-u), within=0.01)
+    yield law("30% lapses", lambda u: 0.7 * expit(logit(0.5 / 0.7) - u), within=0.02)
+    yield law("40% lapses", lambda u: 0.6 * expit(logit(0.5 / 0.6) - u / 1.5), within=0.05)
+    yield law("a floor of 40%", lambda u: 0.4 + 0.6 * expit(logit(0.1 / 0.6) - u / 1.5), within=0.02)
     yield law("an island", lambda u: np.maximum(expit(-u), 0.9 * expit(u - 12) * expit(22 - u)))
     yield law(
         "a narrow island", lambda u: np.maximum(expit(-4 * u), expit(6 * (u - 2.3)) * expit(6 * (3.8 - u)))
@@ -134,6 +138,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=["laws", "measured"])
     parser.add_argument("--runs", type=int, default=1000, help="for each curve, half under each sampling")
     arguments, enough = parser.parse_args(), []
+    logging.getLogger("rdr").setLevel(logging.ERROR)  # the notes on single lines
     print(f"{'curve':32}{'covered':>8}{'nested':>8}{'indep.':>8}{'warned':>8}{'solves':>8}")
     for case in (case for part in arguments.parts for case in {"laws": laws, "measured": measured}[part]()):
         rng, count = np.random.default_rng(0), max(arguments.runs // (2 * LINES), 1)

@@ -141,7 +141,8 @@ class _Test:
         if result.meta["round"] != [] if result.find else (done - extra < result.config["trials"]).any():
             return result.progress(), False
         if result.layout["random"] and not (result.find and self.lines) and (done < FEWEST_TRIALS).any():
-            return f"too few trials: {done.min()}, of {FEWEST_TRIALS} needed", False
+            hint = "; under `find`, give `where` the cells that it solved" * bool(result.find)
+            return f"too few trials: {done.min()}, of {FEWEST_TRIALS} needed{hint}", False
         return "", False
 
     def _qualified(self, finding: Finding, ensembles: Sequence[int], items: Array) -> Finding:

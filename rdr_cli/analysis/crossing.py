@@ -7,6 +7,7 @@ Two arguments each give an interval, and the crossing lies in both.
 - The local fit takes the log-odds near the crossing to be a straight line, plus a kink, a bend and some
   roughness of unknown size. Generalised least squares then leans on the nearest cells, and Fieller's
   interval allows for the slope's error. The allowance for shape stays, however many trials there are.
+  It is not made for a curve that levels off near the level, as one with many lapses does.
 
 A logistic curve with lapses is fitted first, by Bayes's rule on a grid, as in Watson's QUEST+. It says
 where to look and what "near" means, and gives no interval.
@@ -19,12 +20,12 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from rdr_cli.analysis.intervals import ALPHA, Interval
+from rdr_cli.analysis.intervals import Interval
 from rdr_cli.core.arrays import Array
 
 _SCAN_CELLS = 49  # evenly spread over a line; a dip that falls between two of them may go unseen
 ABSENT, LOST = -1, 2  # a value that was not computed, and one whose solver failed
-_SURE = 0.1  # share of alpha for one cell's test, since several cells are tested, and repeatedly
+_SURE, _FEW = 0.005, 16  # the error rate of a cell's test, up to so many trials at a level of ½
 _LAPSES = 0.04  # share of the way from 0 or 1 to the level, at which the first fit's tails end
 _CENTRES, _SCALES = 8, 16  # of the first fit: centres between two solved cells, and scales in all
 _WINDOW = 3.0  # scales from the crossing; further out, lapses would rule the log-odds
@@ -32,9 +33,11 @@ _FEWEST_NEAR = 50  # values in the window, for a normal law to describe the fit
 # Standard deviations of the log-odds' departure from a line, at one scale from the crossing. No curve
 # for which p and 1 − p are log-concave bends by more than 0.25 at 50%.
 _KINK, _BEND, _ROUGHNESS = 0.15, 0.2, 0.1
-_CAUTION = (
-    0.45  # standard errors taken off the slope, since a search tends to stop when chance makes it steep
-)
+# Standard errors taken off the slope, since a search tends to stop when chance has made it steep.
+_CAUTION = 0.45
+_TAIL = 1.2  # scales from the crossing, beyond which a curve should be halfway from the level to 0 or 1
+_LEVELS_OFF = 0.3  # the error rate of the test of that; a false alarm only costs a few more solves
+_QUANTILE = 1.96
 _MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
 
 
@@ -80,25 +83,37 @@ class Line:
         return Line(-self.positions[::-1], self.values[:, ::-1], self.level)
 
     def seems_to_rise(self) -> bool:
-        """Whether it starts at or below the level, and ends higher."""
+        """Whether it ends higher than it starts, and starts at or below the level."""
         known = np.flatnonzero(self.counts)
         if len(known) < 2:
             return False
         first, last = (self.successes / np.maximum(self.counts, 1))[known[[0, -1]]]
-        return bool(first <= self.level and last > first)
+        early = known[known <= known[0] + len(self.positions) // 4]  # they speak for a first cell in doubt
+        low = self.successes[early].sum() <= self.level * self.counts[early].sum()
+        return bool(last > first and (first <= self.level or (low and not self.above[known[0]])))
 
-    def sure(self, alpha: float = ALPHA) -> tuple[Array, Array]:
-        """Which cells are surely above the level, and which surely below, however the lost values went."""
-        above = scipy.special.bdtr(self.tried - self.successes, self.tried, 1 - self.level)
-        below = scipy.special.bdtr(self.successes + self.lost, self.tried, self.level)
-        return above < _SURE * alpha, below < _SURE * alpha
+    @cached_property
+    def above(self) -> Array:
+        """Which cells are surely above the level, however the lost values went."""
+        return scipy.special.bdtr(self.tried - self.successes, self.tried, 1 - self.level) < self._risks
+
+    @cached_property
+    def below(self) -> Array:
+        """Which are surely below it."""
+        return scipy.special.bdtr(self.successes + self.lost, self.tried, self.level) < self._risks
+
+    @property
+    def _risks(self) -> Array:
+        """Each cell's error rate. One with many trials has been tested many times, as have its neighbours."""
+        information = 4 * self.level * (1 - self.level) * self.tried
+        return _SURE / np.sqrt(np.maximum(information / _FEW, 1))
 
     @cached_property
     def landmarks(self) -> tuple[Array, Array]:
         """The cells that are above the level, and the others, among the scan's and those that are sure."""
-        marked = np.logical_or(*self.sure())
-        marked[self.scan] |= self.counts[self.scan] > 0
-        high = self.successes > self.level * self.counts
+        marked, high = self.above | self.below, self.successes > self.level * self.counts
+        # At a level of 0.99, two successes do not suggest that a cell is above it.
+        marked[self.scan] |= (self.counts * np.where(high, 1 - self.level, self.level) >= 0.5)[self.scan]
         return np.flatnonzero(marked & high), np.flatnonzero(marked & ~high)
 
     @cached_property
@@ -111,7 +126,7 @@ class Line:
     def stretch(self) -> slice:
         """The cells of the first fall through the level. Only a sure dip sets others apart from it."""
         (high, low), start = self.landmarks, 0
-        for dip in self.dips[self.sure()[1][self.dips]].tolist():
+        for dip in self.dips[self.below[self.dips]].tolist():
             if dip > high[0]:
                 return slice(start, low[low < high[high > dip][0]][-1] + 1)
             start = dip + 1
@@ -123,9 +138,20 @@ class Line:
         return self.stretch.start + np.flatnonzero(self.counts[self.stretch])
 
     @cached_property
+    def usable(self) -> slice:
+        """The stretch, short of any cells at its ends that have lost every value."""
+        barren = self.stretch.start + np.flatnonzero((self.lost * (self.counts == 0))[self.stretch])
+        start = barren[barren < self.solved[0]].max(initial=self.stretch.start - 1) + 1
+        return slice(start, barren[barren > self.solved[-1]].min(initial=self.stretch.stop))
+
+    @cached_property
     def logistic(self) -> Logistic:
-        """The posterior's summary. A priori, the centre is as likely at each cell, or off the line."""
-        x, cells, size = self.positions[self.solved], self.solved, len(self.positions)
+        """The posterior's summary. A priori, the centre is as likely at each cell, or off the line.
+
+        Lost cells at the ends count as past the crossing or short of it, which keeps the search from them.
+        """
+        cells = self.stretch.start + np.flatnonzero(self.tried[self.stretch])
+        x, size = self.positions[cells], len(self.positions)
         extent = np.ptp(self.positions)
         places = np.r_[-0.5 * size, cells, 1.5 * size]
         knots = np.r_[self.positions[0] - extent / 2, x, self.positions[-1] + extent / 2]
@@ -136,17 +162,25 @@ class Line:
             scipy.special.logit(self.level) - (x - centres[:, None]) / scales[:, None, None]
         )
         chances = (1 - _LAPSES) * shape + _LAPSES * self.level
-        wins, losses = self.successes[cells], (self.counts - self.successes)[cells]
+        wins = self.successes[cells] + self.lost[cells] * (cells < self.usable.start)
+        losses = (self.counts - self.successes)[cells] + self.lost[cells] * (cells >= self.usable.stop)
         likelihood = np.log(chances) @ wins + np.log1p(-chances) @ losses
         posterior = np.exp(likelihood - likelihood.max()) * np.repeat(np.diff(places), _CENTRES)
         posterior /= posterior.sum()
         low, centre, high = np.interp([0.16, 0.5, 0.84], np.r_[0, posterior.sum(axis=0).cumsum()], edges)
         return Logistic(centre, math.exp(posterior.sum(axis=1) @ np.log(scales)), (high - low) / 2)
 
-    def bracket(self, alpha: float = ALPHA) -> tuple[float, float]:
-        """An end is infinite if no cell is sure on its side."""
-        above, below = (self.positions[self.stretch][flags[self.stretch]] for flags in self.sure(alpha))
-        return above.max(initial=-np.inf), below.min(initial=np.inf)
+    @cached_property
+    def levels_off(self) -> bool:
+        """Whether a tail seems to stay nearer to the level than to 0 or 1. No slope can be trusted then."""
+        u = (self.positions[self.solved] - self.logistic.centre) / self.logistic.scale
+        for tail, wins, chance in (
+            (self.solved[u < -_TAIL], self.successes, (1 + self.level) / 2),
+            (self.solved[u > _TAIL], self.counts - self.successes, 1 - self.level / 2),
+        ):
+            if scipy.special.bdtr(wins[tail].sum(), self.counts[tail].sum(), chance) < _LEVELS_OFF:
+                return True
+        return False
 
     @cached_property
     def side(self) -> int:
@@ -158,22 +192,28 @@ class Line:
 
     @cached_property
     def fit(self) -> "LocalFit | None":
-        return LocalFit.of(self, self.logistic.centre) if len(self.solved) > 1 else None
+        return (
+            LocalFit.of(self, self.logistic.centre) if len(self.solved) > 1 and not self.levels_off else None
+        )
 
     @cached_property
     def _extremes(self) -> list["LocalFit | None"]:
         """The fit, had every lost value been 0, and had every one been 1."""
         if self.fit is None or not self.lost.any():
             return [self.fit]
-        filled = (replace(self, values=np.where(self.values == LOST, v, self.values)) for v in (0, 1))
+        lost = (self.values == LOST) & (self.counts > 0)  # the fit uses no other cells
+        filled = (replace(self, values=np.where(lost, value, self.values)) for value in (0, 1))
         return [LocalFit.of(line, self.fit.crossing, like=self) for line in filled]
 
-    def interval(self, alpha: float = ALPHA) -> Interval:
-        """The crossing, with limits that hold whichever way the lost values would have gone."""
+    @cached_property
+    def estimate(self) -> Interval:
+        """The crossing, with 95% limits that hold whichever way the lost values would have gone."""
         if len(self.solved) == 0 or len(self.positions) < 2:
             return Interval(math.nan, -math.inf, math.inf)
-        low, high = self.bracket(alpha)
-        ends = np.array([fit.limits(alpha) if fit else (-np.inf, np.inf) for fit in self._extremes])
+        positions = self.positions[self.stretch]
+        low = positions[self.above[self.stretch]].max(initial=-np.inf)
+        high = positions[self.below[self.stretch]].min(initial=np.inf)
+        ends = np.array([fit.limits() if fit else (-np.inf, np.inf) for fit in self._extremes])
         if ends.min() < high and ends.max() > low:  # otherwise the fit is wrong, and the bracket stands
             low, high = max(low, ends.min()), min(high, ends.max())
         point = self.fit.crossing if self.fit and np.isfinite(ends).all() else math.nan
@@ -184,15 +224,14 @@ class Line:
         return Interval(float(point), float(low), float(high))
 
     @cached_property
-    def estimate(self) -> Interval:
-        """The crossing, with its 95% interval."""
-        return self.interval()
-
-    @cached_property
     def centre(self) -> float:
-        """Where to look next. The middle of a bracket is a cruder guess than the first fit's centre."""
+        """Where to look next. Unless the curve levels off, the first fit guesses better than the bracket."""
         fitted = self.fit is not None and self.estimate.point == self.fit.crossing
-        return self.estimate.point if fitted else float(np.clip(self.logistic.centre, *self.estimate.ends))
+        return (
+            self.estimate.point
+            if fitted or self.levels_off
+            else float(np.clip(self.logistic.centre, *self.estimate.ends))
+        )
 
     def least_margin(self) -> float:
         """How far the fit's interval would reach with endless trials in the same cells, at the same rates."""
@@ -244,31 +283,27 @@ class LocalFit:
         misfit = residuals @ np.linalg.solve(total, residuals)
         fits = freedom == 0 or scipy.special.chdtrc(freedom, misfit) > _MISFIT
         covariance = weights @ total @ weights.T * (1 if fits else misfit / freedom)
-        allowance = _quantile(ALPHA) * scale * np.linalg.norm(weights[0] @ shapes)
+        allowance = _QUANTILE * scale * np.linalg.norm(weights[0] @ shapes)
         return cls(centre, scale, height, slope, covariance, float(allowance), bool(fits))
 
     @property
     def crossing(self) -> float:
         return self.centre + self.scale * self.height / self.slope
 
-    def limits(self, alpha: float) -> tuple[float, float]:
+    def limits(self) -> tuple[float, float]:
         """Fieller's interval: the u at which height − slope·u is within its margin of 0.
 
         An end that lies outside the fitted window is left open.
         """
         slope = self.slope - _CAUTION * math.sqrt(self.covariance[1, 1])
         coefficients = np.array([self.height / self.slope * slope, slope])
-        (c, b), (_, a) = np.outer(coefficients, coefficients) - _quantile(alpha) ** 2 * self.covariance
+        (c, b), (_, a) = np.outer(coefficients, coefficients) - _QUANTILE**2 * self.covariance
         if a <= 0 or slope <= 0:  # the slope could be 0
             return -math.inf, math.inf
         root = math.sqrt(b * b - a * c)
         ends = np.array([b - root, b + root]) / a
         low, high = self.centre + self.scale * np.where(np.abs(ends) < _WINDOW, ends, [-np.inf, np.inf])
         return low, high
-
-
-def _quantile(alpha: float) -> float:
-    return float(-scipy.special.ndtri(alpha / 2))
 
 
 def _correlation(values: Array) -> Array:

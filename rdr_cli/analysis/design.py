@@ -18,7 +18,11 @@ from rdr_cli.core.arrays import Array
 _COARSE = 4  # one in so many of the scan's cells is solved first
 _SCAN_TRIALS, _END_TRIALS = 2, 4  # the ends say which way the line runs
 _JUST_BEFORE = 8  # of the scan's cells, where an island's dip would be; earlier ones get one trial
-_DIP_TRIALS = 32  # a dip that so many leave in doubt is about as high as the level
+# A dip that so many trials leave in doubt is about as high as the level. It gets more before a sure peak.
+_DIP_TRIALS, _MOST_DIP_TRIALS = 32, 512
+# A curve is flat if it shows no slope after this information (values inside the interval, times p(1 − p)),
+# and its margin is still so many times the aim.
+_FLAT_INFORMATION, _FLAT_MARGIN = 250, 3.0
 _SMALLEST_ROUND = 12
 _GROWTH = 0.5  # a round adds at most this share to the values around the crossing
 _APPROACH = 0.7  # and this share of those that seem to be missing, so as not to overshoot
@@ -39,6 +43,7 @@ class Stop(Enum):
     REACHED = auto()
     OFF_THE_GRID = auto()
     COARSE_GRID = auto()
+    FLAT = auto()
     FAILURES = auto()
     TRIALS = auto()
 
@@ -68,9 +73,21 @@ def next_step(line: Line, within: float, most: int) -> Step:
     cells = _around(line, aim)
     around = np.s_[min(after - 1, *cells) : max(after, *cells) + 1]
     least = min(line.least_margin(), margin)
-    hopeless = least > _HOPELESS * aim
-    if hopeless and line.lost[around].sum() >= _ENOUGH:
+    hopeless, lost = least > _HOPELESS * aim, line.lost[around].sum()
+    first, last = line.positions[line.usable][[0, -1]]
+    if line.estimate.low >= last or line.estimate.high <= first:
         return Step(stop=Stop.FAILURES)
+    lost_in_vain = lost > line.counts[around].sum() or margin < _CLOSE_ENOUGH * line.least_margin() < math.inf
+    if hopeless and lost >= _ENOUGH and lost_in_vain:
+        return Step(stop=Stop.FAILURES)
+    inside = line.counts[(line.positions > line.estimate.low) & (line.positions < line.estimate.high)].sum()
+    slopeless = line.levels_off or margin > np.ptp(line.positions) / 10
+    if (
+        slopeless
+        and margin > _FLAT_MARGIN * aim
+        and inside * line.level * (1 - line.level) > _FLAT_INFORMATION
+    ):
+        return Step(stop=Stop.FAILURES if lost >= _ENOUGH else Stop.FLAT)
     settled = line.counts[[after - 1, after]].min() >= _ENOUGH and margin < _CLOSE_ENOUGH * min(least, step)
     if margin <= aim or (hopeless and settled and within < step):
         return Step(stop=Stop.COARSE_GRID)
@@ -101,13 +118,16 @@ def _survey_parts(line: Line) -> Iterator[dict[int, int]]:
         return dict.fromkeys(cells.tolist(), trials)
 
     yield each(line.scan[::_COARSE], _SCAN_TRIALS) | each(line.scan[[0, -1]], _END_TRIALS)
-    high, sure = line.landmarks[0], np.logical_or(*line.sure())
-    island = high[high >= line.stretch.stop][:1]
-    for cell in (*line.dips[line.dips < line.stretch.stop].tolist(), *island.tolist()):
+    high, sure = line.landmarks[0], line.above | line.below
+    peak = np.flatnonzero(line.above[: line.stretch.stop]).max(initial=0)
+    start, island = high[(high == 0) & (len(line.dips) > 0)], high[high >= line.stretch.stop][:1]
+    for cell in (*start, *line.dips[line.dips < line.stretch.stop], *island):
         if not sure[cell]:
-            yield {cell: min(2 * line.tried.item(cell), _DIP_TRIALS)}
+            most = _MOST_DIP_TRIALS if cell < peak and cell not in high else _DIP_TRIALS
+            yield {int(cell): min(2 * line.tried.item(cell), most)}
     if len(line.solved) and len(line.positions) > 1:
-        before = line.scan[(line.scan >= line.stretch.start) & (line.positions[line.scan] < line.centre)]
+        before = line.scan[(line.scan >= line.usable.start) & (line.positions[line.scan] < line.centre)]
+        before = before[before < line.usable.stop]
         yield each(before, 1) | each(before[-_JUST_BEFORE:], _SCAN_TRIALS)
 
 
@@ -126,13 +146,13 @@ def _around(line: Line, aim: float) -> dict[int, float]:
 
 def _cell_at(line: Line, offset: float) -> int:
     """The furthest cell within this offset from the centre; or else the first beyond it, or the last."""
-    distances = (line.positions[line.stretch] - line.centre) / offset
+    distances = (line.positions[line.usable] - line.centre) / offset
     if (inside := (distances > 0) & (distances <= 1)).any():
-        counts = np.where(distances > 1 - _REUSE, line.counts[line.stretch], 0)
+        counts = np.where(distances > 1 - _REUSE, line.counts[line.usable], 0)
         merits = np.where(inside, counts + distances / 2, -np.inf)
     else:
         merits = np.where(distances > 0, 1 / np.maximum(distances, 1), distances)
-    return line.stretch.start + int(merits.argmax())
+    return line.usable.start + int(merits.argmax())
 
 
 def choose_trials(line: Line, wanted: Mapping[int, int], most: int) -> dict[int, Array]:

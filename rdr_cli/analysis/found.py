@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from rdr_cli.analysis.crossing import ABSENT, LOST, Line
 from rdr_cli.analysis.design import Stop, next_step
@@ -103,11 +104,11 @@ class Tracks:
     def remark(self, track: Track) -> str:
         """What a reader must know about the track's crossing."""
         line, parts = track.line, []
-        if len(used := np.abs(line.positions[line.stretch])) < len(line.positions):
+        if line.stretch.start or line.above[line.stretch.stop :].any():
             low, high = sorted(track.swept(Interval(0, *line.positions[line.stretch][[0, -1]])).ends)
             turn = "rises" if (line.stretch.start == 0) != track.rising else "falls"
             parts.append(f"{self.measure} {turn} again, so only {self.along} {low:.4g} to {high:.4g} is used")
-        if len(used) > 1 and line.fit and not line.fit.fits:
+        if line.fit and not line.fit.fits:
             parts.append("a smooth curve does not fit its cells, so the interval may not cover")
         return "; ".join(filter(None, [*parts, self.shortfall(track)]))
 
@@ -123,8 +124,9 @@ class Tracks:
         return {
             None: f"not yet within {goal}",
             Stop.COARSE_GRID: f"the grid is too coarse for {goal}",
+            Stop.FLAT: f"the curve is too flat at the level for {goal}",
             Stop.FAILURES: f"failed cells keep it from {goal}",
-            Stop.TRIALS: f"{most:,} trials in a cell are too few for {goal}",
+            Stop.TRIALS: f"trials: {most} is too few for {goal}",
         }.get(next_step(track.line, find.within, most).stop, "")
 
 
@@ -133,12 +135,21 @@ class Located(Known):
 
     def __init__(self, tracks: list[Track | None]) -> None:
         self.tracks = tracks
-        super().__init__(self.each().point)
         self.side = np.array([t.line.side * (-1 if t.rising else 1) if t else 0 for t in tracks])
+        found = [t.swept(t.line.estimate) if t else Interval(*[np.nan] * 3) for t in tracks]
+        point, self.low, self.high = np.array([[each.point, *each.ends] for each in found]).T
+        # With an open end, the point is only a guess. Off the grid, it is the nearest that it could be.
+        edge = np.where(self.side > 0, self.low, np.where(self.side < 0, self.high, np.nan))
+        super().__init__(np.where(np.isfinite(self.high - self.low), point, edge))
 
     def each(self, alpha: float = ALPHA) -> Interval:
-        found = [t.swept(t.line.interval(alpha)) if t else Interval(*[np.nan] * 3) for t in self.tracks]
-        return Interval(*np.array([[each.point, *each.ends] for each in found]).T)
+        """For another alpha, the margins grow as a normal law's do."""
+        if alpha == ALPHA:
+            return Interval(self.point, self.low, self.high)
+        factor = scipy.special.ndtri(alpha / 2) / scipy.special.ndtri(ALPHA / 2)
+        return Interval(
+            self.point, *(self.point + factor * (end - self.point) for end in (self.low, self.high))
+        )
 
     def average(self, items: Array, weights: Array) -> Interval:
         """Lines share trials, so their errors may all point one way: the ends are averaged too."""

@@ -7,6 +7,7 @@ from typing import Any
 from rdr_cli.analysis.export import Table
 
 _DIGITS = 4
+_ENDS = ("low", "high")  # of an interval; an empty one is open, which is worth showing
 _MARKDOWN = str.maketrans({sign: "\\" + sign for sign in "\\|*`<>[]$"} | {"\n": " ", "\r": " "})
 _LATEX = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}
@@ -19,7 +20,7 @@ _LATEX = str.maketrans(
 def _cells(table: Table) -> tuple[list[list[Any]], list[bool]]:
     """The header and the rows, without the columns that hold nothing; and which columns are numbers."""
     rows = [[None if _is_blank(value) else value for value in row] for row in table.rows]
-    columns = [c for c in zip(table.columns, *rows, strict=True) if not rows or set(c[1:]) != {None}]
+    columns = [c for c in zip(table.columns, *rows, strict=True) if c[0] in _ENDS or set(c[1:]) != {None}]
     numeric = [all(type(value) in (int, float, type(None)) for value in column[1:]) for column in columns]
     return [list(row) for row in zip(*columns, strict=True)], numeric
 

@@ -15,7 +15,10 @@ def precision(result: Result) -> str:
     if min(len(result.with_values(ensemble)) for ensemble in ensembles) < 2:
         return "Too few trials are done for a 95% interval."
     found = [lines.estimates(ensemble)["transition"] for ensemble in ensembles] if lines else []
-    intervals = [each.each()[(each.side == 0) & np.isfinite(each.point)] for each in found]
+    pairs = [(each.each(), each.side) for each in found]
+    intervals = [
+        each[(side == 0) & (np.isfinite(each.point) | np.isinf(each.low - each.high))] for each, side in pairs
+    ]
     if lines and (result.find or any(len(each.point) for each in intervals)):
         what, unit = "transitions", f" in {lines.along}"
     else:

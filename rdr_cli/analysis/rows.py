@@ -44,7 +44,7 @@ def transitions(result: Result, level: float | None = None) -> list[dict[str, An
     defined, rows = np.ravel(lines.arrange(result.defined).any(axis=-1)), []
     rounding = lines.rounding_note()
     for ensemble, label in enumerate(result.ensembles):
-        estimates = lines.estimates(ensemble) if len(result.with_values(ensemble)) > 1 else {}
+        estimates = lines.estimates(ensemble) if result.find or len(result.with_values(ensemble)) > 1 else {}
         intervals = {name: found.each() for name, found in estimates.items()}
         references = {name: lines.reference(name, ensemble) for name in ("transition", "width")}
         failed, remarks = lines.failed(ensemble).tolist(), lines.remarks(ensemble)
@@ -66,8 +66,6 @@ def transitions(result: Result, level: float | None = None) -> list[dict[str, An
                     "solves": int(track.line.counts.sum()),
                     "cells": int(np.count_nonzero(track.line.counts)),
                 }
-            elif result.find:
-                row |= {"solves": 0, "cells": 0}
             for name, reference in references.items():
                 row[name] = numbers(intervals[name][line] if estimates else None)
                 if estimates and estimates[name].side[line]:

@@ -38,7 +38,7 @@ from rdr_cli.store.result import Result
 from rdr_cli.store.shelf import changed_code
 from rdr_cli.store.streams import changed_streams
 
-_NOT_DRAWN = ("claims", "plot", "trials", "measures", "goal", "find")  # keys that no cell depends on
+_NOT_DRAWN = ("claims", "plot", "trials", "goal", "find")  # keys that no cell depends on
 _DENSE_ENTRIES = 2**22  # up to here a case's matrix is an array, whatever its ensemble draws
 _SAME_VALUE = 1e-5  # a real measure repeats to the solvers' tolerance, since a run may start them warm
 _SAME_SETTING = 1e-9  # 1/3 is read to more digits than a sweep keeps

@@ -126,7 +126,8 @@ def measured(problem: Problem, instance: Instance) -> tuple[dict[str, Any], dict
 
 
 def _checked(problem: Problem, instance: Instance) -> Answer:
-    found, measures = problem.measure(instance), (*problem.reported(instance.cell), *problem.optional)
+    optional = [measure for measure in problem.optional if measure.name in instance.workspace.optional]
+    found, measures = problem.measure(instance), (*problem.reported(instance.cell), *optional)
     found.check(measures)
     binary = {measure.name for measure in measures if measure.binary}
     return replace(found, values={k: bool(v) if k in binary else float(v) for k, v in found.values.items()})

@@ -145,7 +145,7 @@ def _execute(
     spent = duration(time.monotonic() - start)
     work = (
         f"{computed:,} {'solves' if result.find else 'computed'} in {spent}"
-        if computed or not finished
+        if computed or result.failed_trials() or not finished
         else "nothing to compute"
     )
     heading = f"{path}: {result.progress()} ({work})"

@@ -69,6 +69,11 @@ class Experiment:
         """A worker builds its own problem, whose class may come from a plug-in."""
         return {name: value for name, value in vars(self).items() if name != "problem"}
 
+    @cached_property
+    def optional(self) -> frozenset[str]:
+        """The names of the optional measures that are recorded."""
+        return frozenset(measure.name for measure in self.problem.optional) - self.unwanted
+
     @property
     def reports(self) -> tuple[Measure, ...]:
         """What claims and figures can speak of: whether the goal is met, and the recorded measures."""

@@ -61,7 +61,9 @@ def read_grid(
             continue
         several = not node.is_data(declared[name]) and node.is_list
         if several or (node.is_mapping and not issubclass(declared[name].kind, FileValue)):
-            raise node.error(f"{name} has several values, so it belongs under `sweep`")
+            entry = node.is_mapping and declared[name].kind is str
+            what = "parameters of its own" if entry else "several values"
+            raise node.error(f"{name} has {what}, so it belongs under `sweep`")
         if formula := read_formula(node, declared[name]):
             formulas[name] = formula
         else:

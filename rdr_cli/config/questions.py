@@ -81,7 +81,8 @@ def _read_find(node: Node, experiment: Experiment) -> Find:
     if not axes:
         raise node.error("find chooses among the values of a swept number, and no number has several")
     if "within" not in keys or ("along" not in keys and len(axes) > 1):
-        raise node.error(f"find needs `along` and `within`, as in {{along: {axes[-1]}, within: 0.01}}")
+        needed = "`along`" if "within" in keys else "`within`"
+        raise node.error(f"find needs {needed}, as in {{along: {axes[-1]}, within: 0.01}}")
     if not binary:
         raise node.error(
             "find needs a measure that is 0 or 1, or a goal such as "

@@ -32,7 +32,9 @@ def read_variants(node: Node, parameter: Parameter, problem: Problem) -> dict[st
                     f"{quoted(label)} names another {parameter.name}; give this one another `label`"
                 )
             if label not in found and variant in found.values():
-                raise item.error(f"the {parameter.name} {quoted(label)} is given twice")
+                raise item.error(
+                    f"the {parameter.name} {variant.name} is given twice, with the same parameters"
+                )
             found[label] = variant
             if len(found) > VARIANTS:
                 raise item.error(f"{parameter.name} has too many entries; the limit is {VARIANTS}")

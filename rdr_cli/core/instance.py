@@ -22,6 +22,7 @@ class Workspace:
     nested: bool = False  # whether cells see different numbers of its rows
     read: bool = False  # whether a person reads each answer, and so is told of each tie
     unwanted: frozenset[str] = frozenset()  # measures that nobody asked for, which an answer may lack
+    optional: frozenset[str] = frozenset()  # those that it holds only because they were asked for
     _kept: dict[Hashable, Any] = field(default_factory=dict)
 
     def keep(self, name: Hashable, make: Callable[[], T]) -> T:
@@ -67,4 +68,6 @@ class Instance:
 
     def alone(self) -> "Instance":
         """The same instance, sharing no work with other cells. Its answer then comes with full evidence."""
-        return replace(self, workspace=Workspace(self.map, self.solver, read=True))
+        return replace(
+            self, workspace=Workspace(self.map, self.solver, read=True, optional=self.workspace.optional)
+        )

@@ -14,7 +14,7 @@ from rdr_cli.figures.crossings import Transitions
 from rdr_cli.figures.marks import Estimates, Predictions, draw_estimates, draw_theory, styled
 from rdr_cli.figures.scales import apply_options, spans_decades, swept_axis
 from rdr_cli.figures.sheet import COST, Sheet
-from rdr_cli.figures.solved import draw_crossing, draw_solved
+from rdr_cli.figures.solved import draw_crossings, draw_solved
 from rdr_cli.figures.style import Style, ink
 from rdr_cli.figures.traces import Trace, split
 
@@ -89,9 +89,8 @@ def _draw_found(sheet: Sheet, axes: Axes, means: Mapping[Trace, Interval], measu
     for result in dict.fromkeys(trace.result for trace in means):
         if measure == result.main_measure and x == result.layout["along"] and (lines := main_lines(result)):
             own = [trace for trace in means if trace.result is result]
-            for trace, (found, side) in Transitions({result: lines}).measured(own, "transition").items():
-                if not side:
-                    draw_crossing(sheet, axes, trace, found, lines.level)
+            found = Transitions({result: lines}).measured(own, "transition")
+            draw_crossings(sheet, axes, {trace: each for trace, (each, _) in found.items()}, lines.level)
 
 
 def _share_limits(panels: Sequence[Axes]) -> None:

@@ -16,7 +16,7 @@ from rdr_cli.figures.crossings import Transitions
 from rdr_cli.figures.marks import curve_title
 from rdr_cli.figures.scales import apply_options, swept_axis
 from rdr_cli.figures.sheet import Sheet
-from rdr_cli.figures.style import colour_map, stroke
+from rdr_cli.figures.style import colour_map, ink, stroke
 from rdr_cli.figures.traces import Trace, split
 
 _HALF, _FLANK = "#D7301F", "#7F0000"  # the measured 50% line, and the other levels
@@ -49,7 +49,8 @@ def draw_heatmaps(sheet: Sheet, x: str, y: str) -> None:
             plane = _plane(trace, means[trace.ensemble], x, y)
             mesh = axes.pcolormesh(*edges, plane, cmap=colour_map(), vmin=low, vmax=high, rasterized=True)
             if result.find:
-                sheet.notes.append("Blank cells were not solved, and most others have few trials")
+                axes.set_facecolor(ink(0.12))
+                sheet.notes.append("Grey cells were not solved, and most others have few trials")
                 _draw_crossings(sheet, axes, trace, x, y)
             elif np.isnan(plane).any():
                 sheet.notes.append(f"Blank cells {'are undefined' if result.complete else 'have no value'}")
@@ -165,7 +166,8 @@ def _draw_lines(
         dashed = {"linestyle": (0, (4, 4)), **thin}
         if measure.binary:
             if curve.kind == "exact" or not thresholds:  # any other says no more than its threshold
-                contour(plane, 0.5, sheet.theory_keys, f"50%, {title}", **dashed)
+                level = trace.result.find.level if trace.result.find else 0.5
+                contour(plane, level, sheet.theory_keys, f"{100 * level:g}%, {title}", **dashed)
         elif not (thresholds or trace.result.find) and np.isfinite(means).any():
             low, high = np.nanmin(means), np.nanmax(means)
             heights = [h for h in MaxNLocator(_CONTOURS + 1).tick_values(low, high) if low < h < high]

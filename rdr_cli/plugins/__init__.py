@@ -158,7 +158,9 @@ class ObjectPlugin(Plugin):
             except (TypeError, ValueError, PicklingError):  # workers may still import those for themselves
                 packed = pack(self.entry, self.modules, ())
         except Exception as error:
-            raise InputError(f"{self.name} cannot be sent to workers: {error}. jobs=1 needs none") from None
+            raise InputError(
+                f"{self.name} cannot be sent to workers: {error}. jobs=1 needs none, without a timeout"
+            ) from None
         return _arrive, (self.name, self.sha256, self.places, _PYTHON, packed)
 
 

@@ -218,7 +218,7 @@ class Recovery(Problem):
         self.case(instance)  # if it is the map that hangs, it does so again here, and the cell stays failed
         caveat = (
             f"{cell['algorithm']} took longer than the timeout of {seconds:g} s. "
-            "on_error counts that as a failure to recover."
+            "on_error counts that as a failure to recover, which only --fresh solves again."
         )
         return Answer(scored(instance, np.full(len(instance.signal), np.nan), seconds).values, {}, (caveat,))
 

@@ -38,7 +38,7 @@ _TIE = (
 
 def wants_errors(instance: Instance) -> bool:
     """Whether a failure needs its estimate too."""
-    return instance.wants(ERROR.name) or instance.wants(SQUARED_ERROR.name)
+    return instance.wants(ERROR.name) or SQUARED_ERROR.name in instance.workspace.optional
 
 
 def scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
@@ -50,7 +50,9 @@ def scored(instance: Instance, estimate: Array, seconds: float) -> Answer:
     if not math.isfinite(error):  # no estimate is as good as zero
         estimate, error = np.zeros(len(signal)), 1.0
     timing = {SECONDS.name: seconds} if cell["timed"] else {}
-    errors = {ERROR.name: error, SQUARED_ERROR.name: min(error * length(signal), _LARGEST) ** 2}
+    errors = {ERROR.name: error}
+    if SQUARED_ERROR.name in instance.workspace.optional:
+        errors[SQUARED_ERROR.name] = min(error * length(signal), _LARGEST) ** 2
     return Answer({SUCCESS.name: success} | errors | timing, {"estimate": estimate})
 
 

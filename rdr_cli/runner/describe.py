@@ -80,7 +80,7 @@ def describe(experiment: Experiment, with_theory: bool = True) -> Result:
             "monotone": monotone,
             "trend": _monotone(experiment, problem.monotone | problem.directions(Symmetry())),
             "omitted": sorted(experiment.unwanted - optional),
-            "added": sorted(optional - experiment.unwanted),
+            "added": sorted(experiment.optional),
             "random": problem.random,
             "universal": problem.universal,
             "policies": list(problem.policies),
@@ -154,8 +154,9 @@ def _hashes(experiment: Experiment, axis: str, values: Iterable[Any]) -> dict[st
     """What each such value stands for beyond its name: a correction or a plug-in's code, and parameters."""
     entries, found = _entries(experiment, axis), {}
     loaded = _origins(experiment, axis, entries)
-    for value in values if entries else ():
-        variant = experiment.grid.variant(axis, value)
+    for value in values:
+        if (variant := experiment.grid.variant(axis, value)).name not in entries:
+            continue
         code = "revision 1" if correction(experiment, axis, variant.name) else ""
         if plugin := loaded.get(variant.name):
             rivals = [entries[k].name for k, p in loaded.items() if p is plugin and k != variant.name]

@@ -89,6 +89,9 @@ class Dispatcher:
                     else:
                         self._retry(tasks)
             if self.in_flight:
+                if stuck := self.pool.long_solve(self.patience):
+                    advice = "If that is a hang, give a --timeout below the budget"
+                    note(f"{self.job.experiment.name}: at the budget's end, {stuck}. {advice}.")
                 self.pool.abandon()
         return not (len(self.units) or self.open)
 

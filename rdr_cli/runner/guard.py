@@ -55,6 +55,7 @@ class _Clock:
 
     def __init__(self, connection: Any) -> None:
         self.connection, self.end, self._imported = connection, math.inf, set[str]()
+        self._pid = os.getpid()
         self._threads, self._null = threading.active_count(), os.open(os.devnull, os.O_WRONLY)
         for module, name in ((builtins, "__import__"), (importlib, "import_module")):
             setattr(module, name, partial(self._import, getattr(module, name)))
@@ -91,7 +92,8 @@ class _Clock:
     def _import(self, load: Callable[..., Any], name: str, *more: Any, **options: Any) -> Any:
         timed = self.end < math.inf and threading.current_thread() is threading.main_thread()
         statement = f"{name} {more[2:]}"  # what follows the namespaces is the names after `import`
-        if not timed or statement in self._imported:  # one that fails may be tried for ever
+        # A fork inherits this hook, but not the clock. An import that fails may be tried for ever.
+        if not timed or os.getpid() != self._pid or statement in self._imported:
             return load(name, *more, **options)
         self._imported.add(statement)
         left = self.stop()

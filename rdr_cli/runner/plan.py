@@ -63,7 +63,10 @@ class Plan:
 
     def trial(self, choice: EnsembleChoice, index: int, draw: Draw, solver: str = "fast") -> Trial:
         trial = draw_trial(self.ensemble(choice), choice, self.experiment.seed, index, draw, solver)
-        trial.workspace.unwanted = self.experiment.unwanted
+        trial.workspace.unwanted, trial.workspace.optional = (
+            self.experiment.unwanted,
+            self.experiment.optional,
+        )
         return trial
 
     def points(self, cells: Array | None) -> Array:

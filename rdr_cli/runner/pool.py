@@ -71,10 +71,10 @@ class Pool:
         """Those under way. Any thread may ask."""
         return [solve] if (solve := self._solve) else []
 
-    def long_solve(self) -> str:
-        """Names the oldest solve under way, if it is taking long."""
+    def long_solve(self, seconds: float | None = None) -> str:
+        """Names the oldest solve under way, if it is taking long: by default, a few seconds."""
         now = time.monotonic()
-        if not (long := [solve for solve in self.solves() if now - solve[-1] >= _LONG_SECONDS]):
+        if not (long := [solve for solve in self.solves() if now - solve[-1] >= (seconds or _LONG_SECONDS)]):
             return ""
         (ensemble, trial, point, start), experiment = min(long, key=lambda s: s[-1]), self.job.experiment
         words = [experiment.ensembles[ensemble].label, f"trial {trial}"]
@@ -182,8 +182,8 @@ class LocalPool(RemotePool):
         posted = [boot.SLOT.unpack_from(self._board.buf, slot * boot.SLOT.size) for slot in slots]
         return [solve for solve in posted if solve[-1]]
 
-    def long_solve(self) -> str:
-        return self._stand_in.long_solve() if self._stand_in else super().long_solve()
+    def long_solve(self, seconds: float | None = None) -> str:
+        return self._stand_in.long_solve(seconds) if self._stand_in else super().long_solve(seconds)
 
     @contextlib.contextmanager
     def working(self, job: Job, report: Report) -> Iterator[None]:

@@ -177,7 +177,7 @@ class Work:
     def _visit(self, line: Array, trial: Trial) -> Iterator[None]:
         """Solve every point, from most rows to fewest: that suits warm starts, and a zero ends the line."""
         answer, batch = None, self._batch(line, trial)
-        if self.task.patience and self.job.experiment.problem.warm_started:
+        if self.task.patience and self.job.experiment.problem.shares_work(self.job.question(line.item(0))[0]):
             # Continued from its middle, the line would have other last digits than in a plain run.
             self._held = line, time.monotonic() + self.task.patience
         for point in line.tolist():

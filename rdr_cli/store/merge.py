@@ -83,8 +83,10 @@ def union(first: Result, second: Result, shelve: bool = False) -> Result:
     if first.find:
         meta["round"] = _round(first, second, shelve)
 
-    kinds = [[frame.emptied(meta, 0 if first.find else config["trials"])]]
-    for grid in (first, second, *first.shelf, *second.shelf):
+    grids = (first, second, *first.shelf, *second.shelf)
+    trials = min(config["trials"], max(grid.capacity for grid in grids)) if first.find else config["trials"]
+    kinds = [[frame.emptied(meta, trials)]]
+    for grid in grids:
         if alike := next((kind for kind in kinds if all(same_grid(each, grid) for each in kind)), None):
             alike.append(grid)
         else:

@@ -71,7 +71,7 @@ def test_results_with_other_measures_do_not_merge():
 def test_an_optional_measure_comes_when_it_is_named():
     assert "squared_error" not in run(RACE).measures
     result = run(RACE, measures=["relative_error", "squared_error"])
-    expected = result.values("relative_error", 0) ** 2 * result.sweep["sparsity"]  # the nonzeros are ±1
+    expected = result.values("relative_error", 0) ** 2 * np.c_[result.sweep["sparsity"]]  # nonzeros are ±1
     np.testing.assert_allclose(result.values("squared_error", 0), expected)
 
 
@@ -159,3 +159,10 @@ def test_claims_name_an_entry_by_its_label_or_its_algorithm():
 def test_a_mistake_gets_its_line(changes, message):
     error = rdr("run", config_file(base=RACE, **changes), code=2).stderr
     assert message in error and ", line " in error
+
+
+def test_a_replay_has_every_measure_of_its_run():
+    result = run(RACE, measures=["success", "squared_error"])
+    case = rdr_cli.replay(result, 1, 0, {"algorithm": "omp", "embedding_dim": 4, "sparsity": 8})
+    assert case["squared_error"] == result.values("squared_error", 0)[1, 0, 7, 1] > 0
+    assert case["relative_error"] ** 2 * 8 == pytest.approx(case["squared_error"])

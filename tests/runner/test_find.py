@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 import yaml
 from scipy import stats
-from support import COMMAND, config_file, process, rdr, rdr_json, run, table, wait_for
+from support import COMMAND, config_file, experiment, process, rdr, rdr_json, run, table, wait_for
 
 import rdr_cli
 from rdr_cli import Parameter
 from rdr_cli.algorithms.omp import omp
 from rdr_cli.analysis.recipe import config_of
+from rdr_cli.runner.describe import describe
 from rdr_cli.runner.find import Finder
+from rdr_cli.store.cells import Outcome
 
 WENDEL = {  # it succeeds from 1 + Binomial(D − 1, ½) rows on, so the 50% point is D/2
     "problem": "embedding",
@@ -37,11 +39,15 @@ COIN = {
     Parameter("scale", float, default=0.02),
     Parameter("island", float, default=9.0),
     Parameter("breaks", float, default=9.0),
+    Parameter("lapses", float, default=0.0),
+    Parameter("guesses", float, default=0.0),
     binary=True,
 )
-def coin(matrix, rng, x, centre, scale, island, breaks):
+def coin(matrix, rng, x, centre, scale, island, breaks, lapses, guesses):
     if x > breaks:
         raise ValueError("too hard")
+    if not lapses <= (luck := rng.random()) < 1 - guesses:
+        return luck >= lapses
     return x > island or rng.logistic(centre, abs(scale)) * np.sign(scale) > x * np.sign(scale)
 
 
@@ -126,15 +132,18 @@ def test_a_jump_is_bracketed_between_neighbours():
 def test_no_cell_gets_more_than_its_trials():
     result = run(COIN | {"find": {"within": 0.002}}, plugins=[coin], trials=12)
     assert result.tally(0)[0].max() == 12 and result.complete
-    assert result.transitions()[0]["remark"] == "12 trials in a cell are too few for ±0.002"
+    assert result.transitions()[0]["remark"] == "trials: 12 is too few for ±0.002"
 
 
 def test_failures_in_a_tail_do_no_harm_and_those_at_the_crossing_end_the_search():
-    (row,) = found(breaks=0.6).transitions()
-    assert row["failed"] and row["high"] - row["low"] <= 0.02
+    for breaks in (0.6, 0.325):
+        (row,) = found(breaks=breaks).transitions()
+        assert row["failed"] and row["high"] - row["low"] <= 0.02
     for breaks in (0.2, -1):
         (row,) = (result := found(breaks=breaks)).transitions()
-        assert not result.complete and row["failed"] < 100 and np.isnan(row["high"])
+        assert (
+            not result.complete and row["failed"] < 100 and np.isnan([row["transition"], row["high"]]).all()
+        )
         assert row["remark"] == "failed cells keep it from ±0.01"
 
 
@@ -149,6 +158,42 @@ def test_a_tighter_precision_and_a_full_grid_keep_what_is_stored():
     full = run(grid, "results", plugins=[coin], name="coin", trials=5)
     np.testing.assert_array_equal(full.values(), run(grid, plugins=[coin], trials=5).values())
     np.testing.assert_array_equal(stored(full)[:, :, 5:], stored(tight)[:, :, 5:])
+
+
+def test_a_grown_sweep_solves_only_its_new_lines():
+    narrow = run(WENDEL, "results", name="grown", sweep={"ambient_dim": [20, 30], "embedding_dim": "1:19"})
+    sweep = {"ambient_dim": [20, 24, 30], "embedding_dim": "1:19"}
+    grown = run(WENDEL, "results", name="grown", sweep=sweep)
+    np.testing.assert_equal(
+        [row for row in grown.transitions() if row["ambient_dim"] != 24], narrow.transitions()
+    )
+    longer = run(WENDEL, "results", name="grown", sweep=sweep | {"embedding_dim": "1:20"})
+    kept, before = stored(longer)[:, :, : grown.capacity, :, :19], stored(grown)
+    np.testing.assert_array_equal(kept[before >= 0], before[before >= 0])
+
+
+def test_a_rising_curve_with_a_high_floor_is_not_off_the_grid():
+    for seed in range(4):
+        params = COIN["params"] | {"scale": -0.02, "guesses": 0.4}
+        (row,) = run(COIN, plugins=[coin], params=params, seed=seed, find={"within": 0.05}).transitions()
+        assert row["transition"] == pytest.approx(0.3 + 0.02 * np.log(0.2), abs=0.1)
+
+
+def test_a_flat_curve_is_given_up_with_no_estimate():
+    (row,) = found(lapses=0.5, guesses=0.5).transitions()
+    assert "too flat" in row["remark"] and np.isnan(row["transition"]) and row["solves"] < 3000
+
+
+def test_a_result_that_has_hardly_begun_is_drawn():
+    config = {"problem": "recovery", "ensembles": "gaussian", "find": {"along": "sparsity", "within": 1}}
+    config["params"] = {"ambient_dim": 20, "timed": True}
+    config["sweep"] = {"algorithm": ["l1", "omp"], "embedding_dim": [8, 10, 12, 14], "sparsity": "1:8"}
+    result = describe(experiment(config))
+    for cells in ([], [3]):
+        result.plan_round({(0, 0): np.array([3])})
+        result.record(Outcome((0, 0), np.array(cells, int), dict.fromkeys(result.measures, 1)))
+        for kind in ("curves", "heatmap", "boundaries", "transitions"):
+            assert rdr_cli.Result.of(result).plot(kind=kind).axes
 
 
 def test_it_adds_to_a_full_grid():
@@ -288,7 +333,7 @@ def test_a_goal_gives_a_real_measure_a_transition():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"find": {"within": 1}}, "find needs `along` and `within`"),
+        ({"find": {"within": 1}}, "find needs `along`"),
         ({"find": {"along": "embeding_dim", "within": 1}}, "did you mean 'embedding_dim'"),
         ({"find": {"along": "embedding_dim", "within": 0}}, "0 < within"),
         ({"find": {"along": "embedding_dim", "within": 1, "level": 95}}, "0 < level < 1"),

@@ -1,6 +1,7 @@
 """The budget of a run and the timeout of a solve. No test rests on how fast anything is."""
 
 import contextlib
+import json
 import multiprocessing
 import pickle
 import time
@@ -20,7 +21,7 @@ from rdr_cli import InputError, RdrError, load
 from rdr_cli.analysis.precision import precision
 from rdr_cli.analysis.rows import transitions
 from rdr_cli.cli.options import read_duration
-from rdr_cli.runner import guard, pool, progress
+from rdr_cli.runner import dispatch, guard, pool, progress
 from rdr_cli.runner.dispatch import Dispatcher
 from rdr_cli.runner.job import Job, Task
 from rdr_cli.runner.run import Run
@@ -51,6 +52,11 @@ def hang(how):
         child.wait()
     if how == "import":
         __import__("slow_" + "module")
+    if how == "fork":
+        if (pid := os.fork()) == 0:
+            __import__("tab" + "nanny")
+            os._exit(0)
+        os.waitpid(pid, 0)
     if how == "exit":
         os._exit(1)
 
@@ -290,9 +296,10 @@ def test_configs_share_the_budget_and_pass_on_what_they_leave(clock, monkeypatch
     assert said.count("The budget ended") == said.count("same command without --fresh continues") == 2
 
 
-def test_precision_is_the_widest_half_width():
+def test_precision_is_the_longest_side_of_any_interval():
     result = run(problem="embedding", set="orthant", params={"ambient_dim": 8}, trials=30)
-    widest = max(row["transition"]["high"] - row["transition"]["low"] for row in transitions(result)) / 2
+    found = [row["transition"] for row in transitions(result)]
+    widest = max(abs(each[end] - each["estimate"]) for each in found for end in ("low", "high"))
     assert f"transitions are known to ±{widest:.2g} in embedding_dim" in precision(result)
     result = run(problem="max_singular_value", ensembles="gaussian")
     widest = 2.5706 * result.values().std(axis=0, ddof=1).max() / np.sqrt(6)  # Student's quantile for 5
@@ -314,3 +321,17 @@ def test_progress_takes_a_new_total_and_a_remark(monkeypatch, capsys):
     with contextlib.closing(progress.Progress("find", 0, quiet=False)) as shown:
         shown.total, shown.remark = 7, "±0.1"
         wait_for(lambda: "of 7 trials, " in (said := capsys.readouterr().err) and "; ±0.1" in said)
+
+
+def test_a_solve_may_fork_and_import():
+    hanging(fork=3)
+    assert limited(timeout=20).complete
+
+
+def test_a_solve_that_outlasts_the_budget_is_named(monkeypatch, caplog):
+    hanging(loop=8)
+    Path("own.yaml").write_text(json.dumps(OWN | {"sweep": {"embedding_dim": [8]}}))
+    monkeypatch.setattr(dispatch, "_PATIENCE", 1e-6)
+    monkeypatch.setattr(Dispatcher, "_left", lambda self: -1.0 if visits() else 600.0)
+    rdr("run", "own.yaml", "--plugin", "own.py", "--budget", "1h", "-j", 1)
+    assert "embedding_dim=8. If that is a hang, give a --timeout" in caplog.text

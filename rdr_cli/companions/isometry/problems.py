@@ -17,6 +17,7 @@ from rdr_cli.problems.base import Problem, require_length
 from rdr_cli.problems.lengths import DIVISOR, check_sparse_search, divisor
 from rdr_cli.solvers.enumeration import count_subsets, enumerable
 from rdr_cli.solvers.l1.basis_pursuit import least_l1
+from rdr_cli.solvers.l1.scaling import Scaling
 from rdr_cli.solvers.sparse_eigenvalues import exact_extremes, searched_extreme
 from rdr_cli.theory.widths import sparse_width
 
@@ -136,7 +137,7 @@ class ApproximateReconstruction(KernelDiameter):
         radius = instance.workspace.keep(
             len(matrix), lambda: kernel.kernel_radius(matrix, self._exact(cell), instance.solver).value
         )
-        point = least_l1(matrix, signal, instance.solver).point
+        point = least_l1(Scaling(matrix).equations(), signal, instance.solver).point
         error = length(point - signal)
         values = (error, 2 * radius, error / (2 * radius) if radius else 0.0)
         return Answer({m.name: v for m, v in zip(self.reported(cell), values, strict=True)}, {"point": point})
