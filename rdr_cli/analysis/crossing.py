@@ -35,8 +35,8 @@ _FEWEST_NEAR = 50  # values in the window, for a normal law to describe the fit
 _KINK, _BEND, _ROUGHNESS = 0.15, 0.2, 0.1
 # Standard errors taken off the slope, since a search tends to stop when chance has made it steep.
 _CAUTION = 0.45
-_TAIL = 1.2  # scales from the crossing, beyond which a curve should be halfway from the level to 0 or 1
-_LEVELS_OFF = 0.3  # the error rate of the test of that; a false alarm only costs a few more solves
+_TAIL = 1.1  # by which a tail's log-odds must differ from the level's, one scale out
+_LEVELS_OFF = 0.3  # the error rate of that test; a false alarm only costs a few more solves
 _QUANTILE = 1.96
 _MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
 
@@ -172,13 +172,20 @@ class Line:
 
     @cached_property
     def levels_off(self) -> bool:
-        """Whether a tail seems to stay nearer to the level than to 0 or 1. No slope can be trusted then."""
+        """Whether a tail seems to stay near the level, as with many lapses. No slope can be trusted then.
+
+        A tail is what lies over a scale out, or else the outer third of that side.
+        """
         u = (self.positions[self.solved] - self.logistic.centre) / self.logistic.scale
-        for tail, wins, chance in (
-            (self.solved[u < -_TAIL], self.successes, (1 + self.level) / 2),
-            (self.solved[u > _TAIL], self.counts - self.successes, 1 - self.level / 2),
-        ):
-            if scipy.special.bdtr(wins[tail].sum(), self.counts[tail].sum(), chance) < _LEVELS_OFF:
+        for side, wins in ((-1, self.successes), (1, self.counts - self.successes)):
+            distances = side * u
+            start = min(1.0, distances.max() * 2 / 3)
+            tail = self.solved[distances >= start]
+            chance = scipy.special.expit(_TAIL * start - side * scipy.special.logit(self.level))
+            if (
+                start > 0
+                and scipy.special.bdtr(wins[tail].sum(), self.counts[tail].sum(), chance) < _LEVELS_OFF
+            ):
                 return True
         return False
 
