@@ -4,23 +4,22 @@ Two arguments each give an interval, and the crossing lies in both.
 
 - The bracket assumes no shape. It runs from the last cell that is surely above the level to the first
   that is surely below.
-- The local fit takes the log-odds near the crossing to be a straight line, plus a kink, a bend and some
-  roughness of unknown size. Generalised least squares then leans on the nearest cells, and Fieller's
-  interval allows for the slope's error. The allowance for shape stays, however many trials there are.
-  It is not made for a curve that levels off near the level, as one with many lapses does.
+- The fit of `local_fit.py` is shorter for a smooth curve. It is not made for one that levels off near the
+  level, as a curve with many lapses does.
 
 A logistic curve with lapses is fitted first, by Bayes's rule on a grid, as in Watson's QUEST+. It says
 where to look and what "near" means, and gives no interval.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import scipy
 
 from rdr_cli.analysis.intervals import Interval
+from rdr_cli.analysis.local_fit import LocalFit
 from rdr_cli.core.arrays import Array
 
 _SCAN_CELLS = 49  # evenly spread over a line; a dip that falls between two of them may go unseen
@@ -28,17 +27,8 @@ ABSENT, LOST = -1, 2  # a value that was not computed, and one whose solver fail
 _SURE, _FEW = 0.005, 16  # the error rate of a cell's test, up to so many trials at a level of ½
 _LAPSES = 0.04  # share of the way from 0 or 1 to the level, at which the first fit's tails end
 _CENTRES, _SCALES = 8, 16  # of the first fit: centres between two solved cells, and scales in all
-_WINDOW = 3.0  # scales from the crossing; further out, lapses would rule the log-odds
-_FEWEST_NEAR = 50  # values in the window, for a normal law to describe the fit
-# Standard deviations of the log-odds' departure from a line, at one scale from the crossing. No curve
-# for which p and 1 − p are log-concave bends by more than 0.25 at 50%.
-_KINK, _BEND, _ROUGHNESS = 0.15, 0.2, 0.1
-# Standard errors taken off the slope, since a search tends to stop when chance has made it steep.
-_CAUTION = 0.45
 _TAIL = 1.1  # by which a tail's log-odds must differ from the level's, one scale out
 _LEVELS_OFF = 0.3  # the error rate of that test; a false alarm only costs a few more solves
-_QUANTILE = 1.96
-_MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
 
 
 @dataclass(frozen=True)
@@ -182,10 +172,8 @@ class Line:
             start = min(1.0, distances.max() * 2 / 3)
             tail = self.solved[distances >= start]
             chance = scipy.special.expit(_TAIL * start - side * scipy.special.logit(self.level))
-            if (
-                start > 0
-                and scipy.special.bdtr(wins[tail].sum(), self.counts[tail].sum(), chance) < _LEVELS_OFF
-            ):
+            as_few = scipy.special.bdtr(wins[tail].sum(), self.counts[tail].sum(), chance)
+            if start > 0 and as_few < _LEVELS_OFF:
                 return True
         return False
 
@@ -198,19 +186,20 @@ class Line:
         return int(found.low >= last) - int(found.high <= first)
 
     @cached_property
-    def fit(self) -> "LocalFit | None":
-        return (
-            LocalFit.of(self, self.logistic.centre) if len(self.solved) > 1 and not self.levels_off else None
-        )
+    def fit(self) -> LocalFit | None:
+        return None if len(self.solved) < 2 or self.levels_off else self._fit(self.logistic.centre)
+
+    def _fit(self, centre: float, lost: int = LOST) -> LocalFit | None:
+        values = self.values[:, self.solved]
+        values[values == LOST] = lost
+        return LocalFit.of(self.positions[self.solved], values, self.level, centre, self.logistic.scale)
 
     @cached_property
-    def _extremes(self) -> list["LocalFit | None"]:
+    def _extremes(self) -> list[LocalFit | None]:
         """The fit, had every lost value been 0, and had every one been 1."""
         if self.fit is None or not self.lost.any():
             return [self.fit]
-        lost = (self.values == LOST) & (self.counts > 0)  # the fit uses no other cells
-        filled = (replace(self, values=np.where(lost, value, self.values)) for value in (0, 1))
-        return [LocalFit.of(line, self.fit.crossing, like=self) for line in filled]
+        return [self._fit(self.fit.crossing, lost) for lost in (0, 1)]
 
     @cached_property
     def estimate(self) -> Interval:
@@ -224,101 +213,21 @@ class Line:
         if ends.min() < high and ends.max() > low:  # otherwise the fit is wrong, and the bracket stands
             low, high = max(low, ends.min()), min(high, ends.max())
         point = self.fit.crossing if self.fit and np.isfinite(ends).all() else math.nan
-        if not low < point < high:
-            point = (
-                (low + high) / 2 if math.isfinite(high - low) else np.clip(self.logistic.centre, low, high)
-            )
+        if not (low < point < high or math.isfinite(high - low)):
+            point = float(np.clip(self.logistic.centre, low, high))
+        elif not low < point < high:
+            point = (low + high) / 2
         return Interval(float(point), float(low), float(high))
 
     @cached_property
     def centre(self) -> float:
         """Where to look next. Unless the curve levels off, the first fit guesses better than the bracket."""
-        fitted = self.fit is not None and self.estimate.point == self.fit.crossing
-        return (
-            self.estimate.point
-            if fitted or self.levels_off
-            else float(np.clip(self.logistic.centre, *self.estimate.ends))
-        )
+        if self.levels_off or (self.fit and self.estimate.point == self.fit.crossing):
+            return self.estimate.point
+        return float(np.clip(self.logistic.centre, *self.estimate.ends))
 
     def least_margin(self) -> float:
         """How far the fit's interval would reach with endless trials in the same cells, at the same rates."""
         if self.fit is None or not all(self._extremes):
             return math.inf
         return max(abs(fit.crossing - self.fit.crossing) + fit.allowance for fit in self._extremes if fit)
-
-
-@dataclass(frozen=True)
-class LocalFit:
-    """The log-odds less the level's, as height − slope·u, where u counts scales from `centre`."""
-
-    centre: float
-    scale: float
-    height: float
-    slope: float
-    covariance: Array  # of the height and the slope
-    allowance: float  # the 95% margin of the crossing that is due to shape alone
-    fits: bool
-
-    @classmethod
-    def of(cls, line: Line, centre: float, like: Line | None = None) -> "LocalFit | None":
-        """None if too few values are near. `like` lends its stretch and its scale."""
-        scale, cells = (like or line).logistic.scale, np.arange(len(line.positions))[(like or line).stretch]
-        cells = cells[(np.abs(line.positions[cells] - centre) < _WINDOW * scale) & (line.counts[cells] > 0)]
-        if len(cells) < 2 or line.counts[cells].sum() < _FEWEST_NEAR:
-            return None
-        for _ in range(2):  # the shape is allowed for about the crossing, which the first pass finds
-            fit = cls._about(line, cells, centre, scale)
-            if fit.slope <= 0 or abs(fit.crossing - centre) > _WINDOW * scale:
-                return None
-            centre = fit.crossing
-        return fit
-
-    @classmethod
-    def _about(cls, line: Line, cells: Array, centre: float, scale: float) -> "LocalFit":
-        u, counts = (line.positions[cells] - centre) / scale, line.counts[cells]
-        expected = scipy.special.expit(scipy.special.logit(line.level) - u)
-        variances = expected * (1 - expected)
-        log_odds = (line.successes[cells] / counts - expected) / variances - u  # to first order
-        errors = 1 / np.sqrt(counts * variances)
-        noise = _correlation(line.values[:, cells]) * np.outer(errors, errors)
-        shapes = np.column_stack([_KINK * np.abs(u), _BEND * u**2, _ROUGHNESS * np.diag(u**2)])
-        total, design = noise + shapes @ shapes.T, np.column_stack([np.ones(len(u)), -u])
-        weighted = np.linalg.solve(total, design)
-        weights = np.linalg.solve(design.T @ weighted, weighted.T)
-        height, slope = coefficients = weights @ log_odds
-        residuals, freedom = log_odds - design @ coefficients, len(u) - 2
-        misfit = residuals @ np.linalg.solve(total, residuals)
-        fits = freedom == 0 or scipy.special.chdtrc(freedom, misfit) > _MISFIT
-        covariance = weights @ total @ weights.T * (1 if fits else misfit / freedom)
-        allowance = _QUANTILE * scale * np.linalg.norm(weights[0] @ shapes)
-        return cls(centre, scale, height, slope, covariance, float(allowance), bool(fits))
-
-    @property
-    def crossing(self) -> float:
-        return self.centre + self.scale * self.height / self.slope
-
-    def limits(self) -> tuple[float, float]:
-        """Fieller's interval: the u at which height − slope·u is within its margin of 0.
-
-        An end that lies outside the fitted window is left open.
-        """
-        slope = self.slope - _CAUTION * math.sqrt(self.covariance[1, 1])
-        coefficients = np.array([self.height / self.slope * slope, slope])
-        (c, b), (_, a) = np.outer(coefficients, coefficients) - _QUANTILE**2 * self.covariance
-        if a <= 0 or slope <= 0:  # the slope could be 0
-            return -math.inf, math.inf
-        root = math.sqrt(b * b - a * c)
-        ends = np.array([b - root, b + root]) / a
-        low, high = self.centre + self.scale * np.where(np.abs(ends) < _WINDOW, ends, [-np.inf, np.inf])
-        return low, high
-
-
-def _correlation(values: Array) -> Array:
-    """Between the cells' means, from the trials that they share. It is shrunk a little, to be invertible."""
-    present = (values == 0) | (values == 1)
-    deviations = np.where(present, values - (values == 1).sum(axis=0) / present.sum(axis=0), 0.0)
-    lengths = np.linalg.norm(deviations, axis=0)
-    deviations /= np.where(lengths > 0, lengths, 1.0)
-    correlation = 0.95 * deviations.T @ deviations
-    np.fill_diagonal(correlation, 1.0)
-    return correlation

@@ -38,10 +38,9 @@ class Finder:
         margins = np.array([margin for margin in self.margins if np.isfinite(margin)])
         if len(margins) == 0:
             return ended, 0.0, "looking for the crossings"
-        lost = len(self.margins) - len(margins)
-        text = f"±{margins.max():.2g} so far, for ±{self.find.within:g}" + f", and {lost:,} not located" * (
-            lost > 0
-        )
+        text = f"±{margins.max():.2g} so far, for ±{self.find.within:g}"
+        if open_ended := len(self.margins) - len(margins):
+            text += f", and {open_ended:,} not located"
         return ended, (np.minimum(self.find.within / margins, 1) ** 2).sum(), text
 
     def solves(self) -> int:
@@ -59,17 +58,22 @@ class Finder:
         begun = {
             (e, t): np.setdiff1d(cells, failed.get((e, t), [])) for e, t, cells in result.meta["round"] or []
         }
-        for first in (begun, failed) if failed else (begun,):
-            self._told = (
-                self._told | {Stop.FAILURES} if failed and first is begun else self._told - {Stop.FAILURES}
-            )
-            self.open = dict.fromkeys(self.open, self.lines)
-            if lacking := self._lacking(first):
-                yield lacking
-            while chosen := self.choose():
-                self.plan(chosen)
-                yield chosen
+        if failed:
+            self._told.add(Stop.FAILURES)  # not before they have been tried again
+        yield from self._search(begun)
+        if failed:
+            self._told.remove(Stop.FAILURES)
+            yield from self._search(failed)
         self.plan({})
+
+    def _search(self, first: Round) -> Iterator[Round]:
+        """What is lacking of these cells, and then rounds until every line has ended."""
+        self.open = dict.fromkeys(self.open, self.lines)
+        if lacking := self._lacking(first):
+            yield lacking
+        while chosen := self.choose():
+            self.plan(chosen)
+            yield chosen
 
     def choose(self) -> Round:
         """The next round; an empty one if every line has ended."""

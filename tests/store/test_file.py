@@ -54,6 +54,19 @@ def test_every_released_format_opens_whole_and_continues(version):
     )
 
 
+def test_a_search_that_was_stored_in_the_middle_of_a_round_opens_and_goes_on():
+    """It has a goal, an optional measure, and an algorithm with a label, too."""
+    for path in FORMATS.glob("v3_find.*"):
+        shutil.copy(path, ".")
+    assert rdr("export", "v3_find.npz", "--per-trial").stdout == Path("v3_find.csv").read_text()
+    old = load("v3_find.npz")
+    assert old.meta["round"] and not old.complete and old.sweep["algorithm"] == ["Blind", "omp"]
+    new = rdr_cli.run("v3_find.yaml", ".", jobs=1)
+    before, after = old.arrays["squared_error"], new.arrays["squared_error"][:, : old.capacity]
+    np.testing.assert_array_equal(before[before >= 0], after[before >= 0])
+    assert new.complete and all(row["high"] - row["low"] <= 3 for row in new.transitions())
+
+
 def spoil(path, how):
     if how == "truncated":
         path.write_bytes(path.read_bytes()[:-40])
