@@ -85,6 +85,11 @@ def laws() -> Iterator[Case]:
     yield law("a jump", lambda u: 1.0 * (u < 0), within=0.01)
 
 
+def by_algorithm(result: rdr_cli.Result) -> Array:
+    """A race's verdicts as [algorithm, trial, sparsity]."""
+    return np.moveaxis(result.values(), 1 + list(result.sweep).index("algorithm"), 0)
+
+
 def first_crossing(chances: Array) -> float:
     """The s/d at which the chances for s = 1, …, d first fall through ½, by linear interpolation."""
     after = int((chances < 0.5).argmax())
@@ -94,7 +99,7 @@ def first_crossing(chances: Array) -> float:
 def measured() -> Iterator[Case]:
     """A run draws whole trials from those measured, whose own first crossing is then the truth."""
     result = rdr_cli.run(MEASURED, ROOT / "results" / "coverage", name="curves")
-    for name, table in zip(result.sweep["algorithm"], result.values().swapaxes(0, 1), strict=True):
+    for name, table in zip(result.sweep["algorithm"], by_algorithm(result), strict=True):
         truth = first_crossing(table.mean(axis=0))
         yield Case(
             f"{name}, measured",

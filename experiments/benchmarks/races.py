@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from find_coverage import Case, first_crossing, search
+from find_coverage import Case, by_algorithm, first_crossing, search
 from large import Bench, Config, paper
 
 import rdr_cli
@@ -57,7 +57,7 @@ def verdicts_at_half(algorithms: list[str], sparsities: range, trials: int) -> A
     config = {"problem": "recovery", "ensembles": "gaussian", "measures": ["success"], "trials": trials}
     config["params"] = {"ambient_dim": 400, "embedding_dim": 200}
     config["sweep"] = {"algorithm": algorithms, "sparsity": list(sparsities)}
-    return rdr_cli.run(config, None, quiet=True).values().swapaxes(0, 1)
+    return by_algorithm(rdr_cli.run(config, None, quiet=True))
 
 
 def grid_trials(table: Array, step: float, within: float) -> int:

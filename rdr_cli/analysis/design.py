@@ -22,7 +22,7 @@ _JUST_BEFORE = 8  # of the scan's cells, where an island's dip would be; earlier
 _DIP_TRIALS, _MOST_DIP_TRIALS = 32, 512
 # A curve is flat if it shows no slope after this information (values inside the interval, times p(1 − p)),
 # and its margin is still so many times the aim.
-_FLAT_INFORMATION, _FLAT_MARGIN = 250, 3.0
+_FLAT_INFORMATION, _FLAT_MARGIN = 600, 3.0
 _SMALLEST_ROUND = 12
 _GROWTH = 0.5  # a round adds at most this share to the values around the crossing
 _APPROACH = 0.7  # and this share of those that seem to be missing, so as not to overshoot

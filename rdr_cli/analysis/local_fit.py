@@ -20,7 +20,7 @@ _FEWEST = 50  # values in the window, for a normal law to describe the fit
 # for which p and 1 − p are log-concave bends by more than 0.25 at 50%.
 _KINK, _BEND, _ROUGHNESS = 0.15, 0.2, 0.1
 # Standard errors taken off the slope, since a search tends to stop when chance has made it steep.
-_CAUTION = 0.45
+_CAUTION = 0.55
 _QUANTILE = 1.96  # for 95%
 _MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
 

@@ -181,7 +181,8 @@ def test_a_rising_curve_with_a_high_floor_is_not_off_the_grid():
 
 def test_a_flat_curve_is_given_up_with_no_estimate():
     (row,) = found(lapses=0.5, guesses=0.5).transitions()
-    assert "too flat" in row["remark"] and np.isnan(row["transition"]) and row["solves"] < 3000
+    assert "too flat" in row["remark"] and np.isnan(row["transition"])
+    assert row["solves"] < 4 * 2000  # before a round's four cells have used up their trials
 
 
 def test_a_result_that_has_hardly_begun_is_drawn():
