@@ -22,6 +22,7 @@ _KINK, _BEND, _ROUGHNESS = 0.15, 0.2, 0.1
 # Standard errors taken off the slope, since a search tends to stop when chance has made it steep.
 _CAUTION = 0.55
 _QUANTILE = 1.96  # for 95%
+_SURELY = 2.5  # standard errors, for a kink to be told of
 _MISFIT = 0.001  # the chance that a curve within those allowances is said not to fit
 
 
@@ -81,6 +82,7 @@ class LocalFit:
         fits = freedom == 0 or scipy.special.chdtrc(freedom, misfit) > _MISFIT
         covariance = weights @ total @ weights.T * (1 if fits else misfit / freedom)
         allowance = _QUANTILE * scale * np.linalg.norm(weights[0] @ shapes)
+        fits = fits and not _is_kinked(u, log_odds, noise)
         return cls(centre, scale, height, slope, covariance, float(allowance), bool(fits))
 
     @property
@@ -101,6 +103,17 @@ class LocalFit:
         ends = np.array([b - root, b + root]) / a
         low, high = self.centre + self.scale * np.where(np.abs(ends) < _WINDOW, ends, [-np.inf, np.inf])
         return low, high
+
+
+def _is_kinked(u: Array, log_odds: Array, noise: Array) -> bool:
+    """Whether the curve is surely much steeper on one side, which biases the fit beyond its allowance."""
+    design = np.column_stack([np.abs(u), np.ones(len(u)), u])
+    if np.linalg.matrix_rank(design) < 3:
+        return False
+    weighted = np.linalg.solve(noise, design)
+    covariance = np.linalg.inv(design.T @ weighted)
+    kink = abs(covariance[0] @ weighted.T @ log_odds)
+    return bool(kink > max(2 * _KINK, _SURELY * math.sqrt(covariance[0, 0])))
 
 
 def _correlation(deviations: Array) -> Array:

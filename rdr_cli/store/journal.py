@@ -27,7 +27,9 @@ def append(path: Path, result: Result, units: Sequence[Unit]) -> None:
     """Add these trials, as far as the result holds them."""
     entries = result.entries
     trials = [[entries[e]["key"], t, as_ranges(result.failed.get((e, t), {}))] for e, t in units]
-    header = json.dumps({"fingerprint": result.fingerprint, "trials": trials}).encode()
+    header = json.dumps(
+        {"fingerprint": result.fingerprint, "labels": _labels(result), "trials": trials}
+    ).encode()
     where = tuple(np.transpose(units))
     values = [
         array[where].astype(array.dtype.newbyteorder("<")).tobytes() for array in result.arrays.values()
@@ -45,7 +47,7 @@ def replay(path: Path, result: Result) -> None:
     for record in _records(path):
         line, _, raw = record.partition(b"\n")
         header = json.loads(line)
-        if header["fingerprint"] != result.fingerprint:
+        if header["fingerprint"] != result.fingerprint or header.get("labels", {}) != _labels(result):
             continue
         shape, values, offset = (len(header["trials"]), result.defined.size), {}, 0
         for name, array in result.arrays.items():
@@ -58,6 +60,11 @@ def replay(path: Path, result: Result) -> None:
                 cells = np.flatnonzero(any_known(rows.values()) & ~result.done(*unit))
                 new = {name: row[cells] for name, row in rows.items()}
                 result.record(Outcome(unit, cells, new, read_failures(failures, result)))
+
+
+def _labels(result: Result) -> dict[str, list[str]]:
+    """They set the order of the cells, but are no part of the fingerprint."""
+    return {axis: result.sweep[axis] for axis in result.config.get("variants", {})}
 
 
 def _records(path: Path) -> Iterator[bytes]:

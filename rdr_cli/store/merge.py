@@ -68,7 +68,8 @@ def union(first: Result, second: Result, shelve: bool = False) -> Result:
     meta = copy.deepcopy(first.meta)
     config = meta["config"]
     if not shelve:
-        config["trials"] = max(config["trials"], second.config["trials"])
+        if bool(first.find) == bool(second.find):  # under `find`, trials are only a cap
+            config["trials"] = max(config["trials"], second.config["trials"])
         for entry in copy.deepcopy(second.config["ensembles"]):
             if all(entry["key"] != own["key"] for own in config["ensembles"]):
                 taken = any(entry["label"] == own["label"] for own in config["ensembles"])

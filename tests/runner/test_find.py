@@ -12,6 +12,7 @@ from support import COMMAND, config_file, experiment, process, rdr, rdr_json, ru
 import rdr_cli
 from rdr_cli import Parameter
 from rdr_cli.algorithms.omp import omp
+from rdr_cli.analysis.local_fit import LocalFit
 from rdr_cli.analysis.recipe import config_of
 from rdr_cli.runner.describe import describe
 from rdr_cli.runner.find import Finder
@@ -351,3 +352,18 @@ def test_a_mistake_gets_its_line(changes, message):
 
 def test_shards_are_refused_with_the_reason():
     assert "each round depends on" in rdr("run", config_file(base=WENDEL), "--shard", "1/2", code=2).stderr
+
+
+def test_a_kink_at_the_crossing_gets_a_remark():
+    x = np.linspace(-1.4, 1.4, 15)
+    for slopes, fits in (((1.0, 1.0), True), ((0.5, 1.5), False)):
+        chances = stats.logistic.cdf(-x * np.where(x < 0, *slopes))
+        values = np.random.default_rng(0).permuted((np.arange(200)[:, None] + 0.5) / 200 < chances, axis=0)
+        assert LocalFit.of(x, values.astype(np.int8), 0.5, 0.0, 1.0).fits == fits
+
+
+def test_a_merge_does_not_take_finds_cap_for_a_number_of_trials():
+    run({key: value for key, value in WENDEL.items() if key != "find"}, "parts", trials=3, name="a")
+    run(WENDEL, "parts", name="b")
+    rdr("merge", "parts", "--out", "whole.npz")
+    assert rdr_cli.load("whole.npz").complete
