@@ -7,7 +7,7 @@ Two arguments each give an interval, and the crossing lies in both.
 - The fit of `local_fit.py` is shorter for a smooth curve. It is not made for one that levels off near the
   level, as a curve with many lapses does.
 
-A logistic curve with lapses is fitted first, by Bayes's rule on a grid, as in Watson's QUEST+. It says
+A logistic curve with lapses is fitted first, by Bayes's rule on a grid, as in QUEST+. It says
 where to look and what "near" means, and gives no interval.
 """
 

@@ -152,14 +152,14 @@ class Lines:
         others = {name: values for name, values in self.result.sweep.items() if name != self.along}
         return [dict(zip(others, values, strict=True)) for values in itertools.product(*others.values())]
 
-    def _first_falls(self, chances: Array, trials: Any, level: float) -> Array:
+    def _first_falls(self, chances: Array, trials: Any) -> Array:
         """The cells that locate each line's transition, [line, position]."""
         lines, order = self.arrange(chances), np.s_[:: -1 if self.rising else 1]
         if self.monotone:
             return np.ones(lines.shape, bool)
         counts = self.arrange(np.broadcast_to(trials, chances.shape))
         pairs = zip(lines[:, order], counts[:, order], strict=True)
-        return np.array([first_fall(p, n, level)[order] for p, n in pairs])
+        return np.array([first_fall(p, n, self.level)[order] for p, n in pairs])
 
     def _curves(self, values: Array, kept: Array | bool = True) -> _Curves:
         """The `kept` cells of the lines, all rising."""
@@ -192,7 +192,7 @@ class Lines:
             if curve.measure == self.measure or (curve.measure is None and halfway):
                 levels = self.levels[quantity] if curve.measure else (0.0,)
                 chances = values if curve.measure else scipy.special.expit(values)
-                kept = self._first_falls(chances, _THEORY_TRIALS, self.level)
+                kept = self._first_falls(chances, _THEORY_TRIALS)
                 span, (side,) = self._locate([self._curves(values, kept)], levels)
                 found[curve] = np.where(side == 0, span[0], np.nan)
         return {curve: points for curve, points in found.items() if np.isfinite(points).any()}
@@ -216,7 +216,7 @@ class Lines:
     def _estimates(self, ensemble: int) -> dict[str, "Crossings | Located"]:
         """The ensemble's transition and width. It needs two trials."""
         means, shape = Means(self.result, self.measure, ensemble), self.result.shape
-        kept = self._first_falls(means.point.reshape(shape), means.counts.reshape(shape), self.level)
+        kept = self._first_falls(means.point.reshape(shape), means.counts.reshape(shape))
         located: dict[str, list[tuple[Array, Array]]] = {name: [] for name in self.levels}
         for versions in _resamples(means):
             curves = [self._curves(each.reshape(-1, *shape), kept) for each in versions]
@@ -252,7 +252,7 @@ class Lines:
         means = Means(result, measure, ensemble)
         chances, counts = (each.reshape(result.shape) for each in (means.point, means.counts))
         found = []
-        falls = self._first_falls(chances, counts, self.level)
+        falls = self._first_falls(chances, counts)
         for line, kept in zip(self.arrange(chances), falls, strict=True):
             used = self.grid[np.isfinite(line) & kept]
             if np.isfinite(line).sum() < 2:

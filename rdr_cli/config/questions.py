@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from rdr_cli.config.experiment import Experiment
 from rdr_cli.config.nodes import Node
-from rdr_cli.core.errors import canonical, unknown
 from rdr_cli.core.parameters import Parameter
 from rdr_cli.core.records import GOAL, Find, Goal
 
@@ -37,10 +36,7 @@ def _with_measures(experiment: Experiment, node: Node | None) -> Experiment:
 
 
 def _measure(node: Node, names: list[str]) -> str:
-    text = node.text("a measure")
-    if (name := text if text in names else canonical(text)) not in names:
-        raise node.error(unknown("measure", text, names))
-    return name
+    return node.value(Parameter("measure", str, choices=tuple(names)))
 
 
 def _require_everywhere(node: Node, experiment: Experiment, names: list[str]) -> None:
